@@ -11,6 +11,7 @@
 #include <nlohmann/json.hpp>
 
 #include "hil/base/interface.h"
+#include "hil/files/text_sink.h"
 
 namespace hil {
 struct Registry;
@@ -25,6 +26,8 @@ struct Outcome {
   ExitCode code = ExitCode::done;
   nlohmann::ordered_json json = nlohmann::ordered_json::object();
   std::string text;
+  /// For an object that may be too large to hold: writes it in parts, and is printed in place of `json`.
+  std::function<void(const TextSink&)> write_json;
 };
 
 /// An argument or option, and the variable that takes its value.

@@ -55,4 +55,9 @@ fs::path OutputFolder::create(const std::string& name) const {
   return path;
 }
 
+fs::path OutputFolder::reopen() const {
+  if (!lock_) lock_.emplace(path_);
+  return path_;
+}
+
 }  // namespace hil::cli

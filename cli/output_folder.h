@@ -16,12 +16,15 @@ class OutputFolder {
   std::vector<Argument> after(std::vector<Argument> arguments, const std::string& help);
 
   [[nodiscard]] bool given() const { return !path_.empty(); }
+  [[nodiscard]] const std::string& path() const { return path_; }
 
   /// Throws an InputError unless the folder is new, empty or forced. Call it before long work.
   void check() const;
 
   /// Makes the folder, and locks it: the one given, or else a new one under results/ whose name starts with `name`.
   std::filesystem::path create(const std::string& name) const;
+  /// Locks the folder that was given, whatever it holds, to go on with the work in it.
+  std::filesystem::path reopen() const;
 
  private:
   std::string path_;

@@ -146,7 +146,9 @@ int run_program(int argc, const char* const* argv, const Registry& registry, con
   } catch (const std::exception& error) {
     outcome = error_outcome(ExitCode::bad_input, error.what());
   }
-  if (context.json) {
+  if (context.json && outcome.write_json) {
+    outcome.write_json([](std::string_view part) { std::cout << part; });
+  } else if (context.json) {
     std::cout << outcome.json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
   } else {
     std::cout << outcome.text;

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "hil/base/error.h"
+#include "hil/files/text_sink.h"
 
 namespace hil {
 namespace {
@@ -87,16 +88,24 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
   return std::move(*text);
 }
 
-void write_file(const std::filesystem::path& path, std::string_view contents) {
+void write_file_in_parts(const std::filesystem::path& path, const std::function<void(const TextSink&)>& write) {
   const std::string partial = fmt::format("{}.{}.partial", path.string(), getpid());
-  File file(std::fopen(partial.c_str(), "wbe"), std::fclose);
-  if (file && std::fwrite(contents.data(), 1, contents.size(), file.get()) == contents.size() &&
-      std::fclose(file.release()) == 0 && std::rename(partial.c_str(), path.c_str()) == 0) {
-    return;
+  const auto require = [&](bool done) {
+    if (!done) throw InputError({path.string()}, fmt::format("cannot write this file: {}", std::strerror(errno)));
+  };
+  try {
+    File file(std::fopen(partial.c_str(), "wbe"), std::fclose);
+    require(file != nullptr);
+    write([&](std::string_view part) { require(std::fwrite(part.data(), 1, part.size(), file.get()) == part.size()); });
+    require(std::fclose(file.release()) == 0 && std::rename(partial.c_str(), path.c_str()) == 0);
+  } catch (...) {
+    std::remove(partial.c_str());
+    throw;
   }
-  const std::string cause = std::strerror(errno);
-  std::remove(partial.c_str());
-  throw InputError({path.string()}, "cannot write this file: " + cause);
+}
+
+void write_file(const std::filesystem::path& path, std::string_view contents) {
+  write_file_in_parts(path, [&](const TextSink& sink) { sink(contents); });
 }
 
 }  // namespace hil

@@ -24,6 +24,8 @@ class Run final : private Events {
  public:
   Run(TrialFiles files, const Registry& registry, const RunOptions& options);
 
+  /// With the fallbacks that were used written in, and the files that they name read.
+  [[nodiscard]] const TrialFiles& files() const { return files_; }
   Testbed& testbed() { return testbed_; }
   [[nodiscard]] const Procedure& procedure() const { return procedure_; }
   [[nodiscard]] const Controller& controller() const { return controller_; }
