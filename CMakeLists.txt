@@ -15,6 +15,7 @@ add_subdirectory(hil)
 add_subdirectory(devices)
 add_subdirectory(rigs)
 add_subdirectory(tasks)
+add_subdirectory(calibration)
 add_subdirectory(cli)
 add_subdirectory(examples)
 

@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 
 hil_folder(cli EXCLUDE "/main\\.cpp$" HEADERS <nlohmann/json.hpp>)
-target_link_libraries(hil_cli PUBLIC hil::rigs hil::tasks PRIVATE CLI11::CLI11)
+target_link_libraries(hil_cli PUBLIC hil::calibration hil::rigs hil::tasks PRIVATE CLI11::CLI11)
 
 add_executable(hil main.cpp)
 target_link_libraries(hil PRIVATE hil::cli)

@@ -8,9 +8,11 @@
 
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "hil/base/error.h"
 #include "hil/base/suggestion.h"
+#include "hil/base/terminal.h"
 #include "hil/base/version.h"
 
 namespace hil::cli {
@@ -127,7 +129,9 @@ Outcome parse_and_run(int argc, const char* const* argv, const Context& context,
 
 }  // namespace
 
-void warn(std::string_view text) { fmt::print(stderr, "hil: warning: {}\n", text); }
+void warn(std::string_view text) {
+  print_line(fmt::format("hil: {}: {}", coloured("warning", Ink::yellow, STDERR_FILENO), text));
+}
 
 int run_program(int argc, const char* const* argv, const Registry& registry, const std::vector<CommandType>& commands) {
   // A closed socket or a file-size limit must come back as an error, not end the process with the rig in motion.

@@ -26,6 +26,7 @@ if(HIL_CCACHE)
       CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime CCACHE_DEPEND=1 CCACHE_INODECACHE=1
       ${HIL_CCACHE})
 endif()
+add_link_options(LINKER:--as-needed)
 find_program(HIL_MOLD mold)
 if(HIL_MOLD)
   add_link_options(-fuse-ld=mold)

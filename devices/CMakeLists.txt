@@ -14,7 +14,7 @@ target_link_libraries(hil_devices PRIVATE PNG::PNG tinyxml2::tinyxml2 ${HIL_XXHA
 # These pass over every pixel, and GCC makes vector code of their loops only at this level.
 set_source_files_properties(camera/band_scan.cpp camera/renderer.cpp PROPERTIES COMPILE_OPTIONS -O3 SKIP_PRECOMPILE_HEADERS ON)
 
-add_library(hil_capture MODULE camera/capture/opencv_capture.cpp)
+add_library(hil_capture MODULE camera/capture/opencv_capture.cpp camera/capture/opencv_codecs.cpp)
 set_target_properties(hil_capture PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/hil)
 target_include_directories(hil_capture PRIVATE ${PROJECT_SOURCE_DIR})
 hil_link_opencv(hil_capture core imgproc imgcodecs videoio)

@@ -13,7 +13,7 @@ set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "HIL_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";HIL_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 
 # One program a folder, and one CTest entry for each *_test.cpp in it.
-foreach(folder estimation hil devices rigs tasks cli)
+foreach(folder estimation hil devices rigs tasks calibration cli)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_support hil::${folder})
@@ -28,6 +28,7 @@ foreach(folder estimation hil devices rigs tasks cli)
 endforeach()
 add_dependencies(test_cli hil)
 hil_link_opencv(test_estimation core calib3d)
+hil_link_opencv(test_calibration core imgproc calib3d aruco)
 add_subdirectory(clients)
 add_dependencies(test_cli hil joint_stream_bridge)
 target_link_libraries(test_rigs PRIVATE orocos-kdl)

@@ -6,6 +6,7 @@
 #include "devices/transport/emulator_server.h"
 #include "hil/base/stop_signal.h"
 #include "hil/files/text_file.h"
+#include "hil/loop/calibrations.h"
 #include "hil/loop/simulate.h"
 #include "hil/loop/supervisor.h"
 
@@ -34,9 +35,12 @@ class Emulate final : public Command {
     TrialFiles files = rig_arguments_.errand(context.registry, rig_, "emulate", "{}");
     Recorder unused_log;
     NoEvents events;
-    const Testbed testbed(files.rig.root(), context.registry, false, unused_log, events);
+    const Testbed testbed(calibrated_root(files.rig), context.registry, false, unused_log, events);
     const Supervisor reads_the_safety_keys(testbed, events);
-    const std::unique_ptr<Simulation> simulation = simulate(testbed, simulation_options(files.trial));
+    const std::unique_ptr<Simulation> simulation = [&] {
+      const Document::AsWritten uncalibrated(files.rig);
+      return simulate(testbed, simulation_options(files.trial));
+    }();
     files.rig.reject_unknown_keys();
 
     const fs::path folder = fs::absolute(folder_).lexically_normal();

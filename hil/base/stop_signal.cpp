@@ -8,6 +8,8 @@
 namespace hil {
 namespace {
 
+constexpr int kFromConsole = -1;
+
 std::atomic<int> received_signal = 0;
 std::atomic<bool> grace_running = false;
 
@@ -41,10 +43,13 @@ StopSignal::~StopSignal() {
   received_signal = 0;
 }
 
+void StopSignal::raise_from_console() noexcept { note_signal(kFromConsole); }
+
 std::optional<Note> StopSignal::request() noexcept {
   const int number = received_signal;
   if (number == 0) return std::nullopt;
   end_grace();
+  if (number == kFromConsole) return Note("stopped by the operator (console)");
   return Note("stopped by the operator (SIG{})", sigabbrev_np(number));
 }
 

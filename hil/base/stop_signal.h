@@ -19,6 +19,8 @@ class StopSignal {
   StopSignal& operator=(const StopSignal&) = delete;
   ~StopSignal();
 
+  /// Asks for a stop as a signal does, from any thread.
+  static void raise_from_console() noexcept;
   /// Any thread may ask, in the tick too.
   static std::optional<Note> request() noexcept;
 

@@ -1,6 +1,8 @@
 #include "hil/config/document.h"
 
 #include <charconv>
+#include <functional>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -42,6 +44,38 @@ ConfigNode& step_into(ConfigNode& node, std::string_view step, const Origin& ori
   ConfigNode& child = node.child_or_new(step);
   if (is_new) child.origin = origin;
   return child;
+}
+
+/// The node at a path such as "task.duration_s", made if need be. `visit` sees each step on the way.
+ConfigNode& walk(ConfigNode& root, std::string_view dotted_key, const Origin& origin,
+                 const std::function<void(ConfigNode&)>& visit = {}) {
+  constexpr int kMaxSteps = 32;
+  ConfigNode* node = &root;
+  int steps = 0;
+  for (std::size_t begin = 0; begin <= dotted_key.size();) {
+    const std::string_view step = dotted_key.substr(begin, dotted_key.find('.', begin) - begin);
+    if (step.empty() || ++steps > kMaxSteps) throw InputError(origin, fmt::format("'{}' is not a key", dotted_key));
+    node = &step_into(*node, step, origin);
+    if (visit) visit(*node);
+    begin += step.size() + 1;
+  }
+  return *node;
+}
+
+/// Exchanges each overlaid value with the one set aside. Nodes beneath them stay where they are in memory.
+void swap_overlays(ConfigNode& node) {
+  if (node.set_aside.empty()) {
+    for (ConfigNode& child : node.children) swap_overlays(child);
+    return;
+  }
+  std::list<ConfigNode> other = std::exchange(node.set_aside, {});
+  std::swap(node, other.front());
+  node.set_aside = std::move(other);
+}
+
+void drop_overlays(ConfigNode& node) {
+  node.set_aside.clear();
+  for (ConfigNode& child : node.children) drop_overlays(child);
 }
 
 void rename_files_in(ConfigNode& node, const std::string& prefix, const Document::Files& read,
@@ -86,19 +120,41 @@ Section Document::root() {
 }
 
 void Document::set(std::string_view dotted_key, std::string_view yaml, const Origin& origin) {
-  constexpr int kMaxSteps = 32;
-  ConfigNode* node = root_.get();
-  int steps = 0;
-  for (std::size_t begin = 0; begin <= dotted_key.size();) {
-    const std::string_view step = dotted_key.substr(begin, dotted_key.find('.', begin) - begin);
-    if (step.empty() || ++steps > kMaxSteps) throw InputError(origin, fmt::format("'{}' is not a key", dotted_key));
-    node = &step_into(*node, step, origin);
-    begin += step.size() + 1;
-  }
+  ConfigNode& node = walk(*root_, dotted_key, origin);
   ConfigNode value = parse_yaml(yaml, origin, {});
-  value.key = node->key;
-  *node = std::move(value);
+  value.key = node.key;
+  node = std::move(value);
 }
+
+void Document::overlay(Document& source, std::string_view key) {
+  (void)source.root().required_section(key).keys();
+  for (const ConfigNode& entry : source.root_->child(key)->children) {
+    // The first step that is absent, or overlaid already, is where the two readings of the document part.
+    ConfigNode* fork = nullptr;
+    ConfigNode& node = walk(*root_, entry.key, entry.origin, [&](ConfigNode& step) {
+      if (fork == nullptr && step.kind == ConfigNode::Kind::empty && step.set_aside.empty()) {
+        step.set_aside.push_back({.key = step.key, .origin = step.origin});
+      }
+      if (fork == nullptr && !step.set_aside.empty()) fork = &step;
+    });
+    if (node.origin.file.starts_with("--set ")) {
+      throw InputError(node.origin, fmt::format("would have no effect, since {} sets that key", entry.origin.text()));
+    }
+    ConfigNode value = entry;
+    value.key = node.key;
+    value.set_aside = std::exchange(node.set_aside, {});
+    if (fork == nullptr) {
+      swap_overlays(node);
+      drop_overlays(node);
+      value.set_aside.push_back(std::move(node));
+    }
+    node = std::move(value);
+  }
+}
+
+Document::AsWritten::AsWritten(Document& document) : root_(document.root_.get()) { swap_overlays(*root_); }
+
+Document::AsWritten::~AsWritten() { swap_overlays(*root_); }
 
 void Document::provide(const Files& files) { provided_.insert(files.begin(), files.end()); }
 
@@ -111,7 +167,11 @@ Document::Files Document::gather_files(const std::string& prefix) {
 
 void Document::reject_unknown_keys() const { reject_unknown_keys_in(*root_); }
 
-std::string Document::resolved() const { return emit_yaml(*root_); }
+std::string Document::resolved() const {
+  ConfigNode as_written = *root_;
+  swap_overlays(as_written);
+  return emit_yaml(as_written);
+}
 
 std::string yaml_quoted(const std::string& text) {
   std::string quoted = "'";

@@ -31,6 +31,22 @@ class Document {
   /// Replaces the value at a path such as "task.duration_s" or "thrusters.0.x_m" with `yaml`.
   void set(std::string_view dotted_key, std::string_view yaml, const Origin& origin);
 
+  /// Puts the values of `source`'s mapping `key`, whose keys are paths as for `set`, in force in place of this
+  /// document's own. Those are kept, for `AsWritten` and for `resolved`.
+  void overlay(Document& source, std::string_view key);
+
+  /// While it lives, the document reads as it was written, without its overlays.
+  class AsWritten {
+   public:
+    explicit AsWritten(Document& document);
+    AsWritten(const AsWritten&) = delete;
+    AsWritten& operator=(const AsWritten&) = delete;
+    ~AsWritten();
+
+   private:
+    ConfigNode* root_;
+  };
+
   /// Serves these files in place of the disk's, as for a shipped or a logged rig.
   void provide(const Files& files);
   /// The files that `Section::file` has read.
@@ -43,7 +59,7 @@ class Document {
   /// Once everything has been read: throws for the first key that nothing asked for, and names the nearest known one.
   void reject_unknown_keys() const;
 
-  /// The file with the fallbacks that were used written in.
+  /// The file as written, with the fallbacks that were used filled in.
   [[nodiscard]] std::string resolved() const;
 
  private:

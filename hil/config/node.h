@@ -26,6 +26,9 @@ struct ConfigNode {
   bool names_file = false;
   std::set<std::string, std::less<>> known_keys;
 
+  /// Where an overlay has replaced this value: the one of the two that is not in force.
+  std::list<ConfigNode> set_aside;
+
   ConfigNode* child(std::string_view name);
   /// The child called `name`, which is made empty if there is none.
   ConfigNode& child_or_new(std::string_view name);

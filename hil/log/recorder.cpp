@@ -13,6 +13,8 @@
 #include "hil/base/record_ring.h"
 #include "hil/base/version.h"
 #include "hil/log/cdr_writer.h"
+#include "hil/log/envelope.h"
+#include "hil/log/live_feed.h"
 #include "hil/log/mcap/writer.h"
 
 namespace hil {
@@ -23,13 +25,6 @@ constexpr Duration kChunkPeriod = 250ms;
 constexpr Duration kWriterNap = 20ms;
 constexpr Duration kClosingPatience = 10s;
 constexpr std::size_t kQueueBytes = 2 * Recorder::kMaxTickBytes;
-
-/// Stands before each message on its way from the tick to the file. Channel 0 marks the end of a chunk.
-struct Envelope {
-  std::uint64_t log_time_ns = 0;
-  std::uint32_t size = 0;
-  std::uint16_t channel_id = 0;
-};
 
 /// The first of the failures that any thread reports.
 class FirstFailure {
@@ -118,6 +113,7 @@ struct Recorder::State {
   void hand_over() noexcept {
     if (tray_size == 0) return;
     const Bytes tick(tray.get(), std::exchange(tray_size, 0));
+    if (feed) feed->push(tick);
     if (!sink->queue) return sink->write_envelopes(tick);
     if (!sink->queue->push(tick, {})) sink->failure.report(Note("the disk is too slow for the log: its queue is full"));
   }
@@ -127,6 +123,7 @@ struct Recorder::State {
   struct Channel {
     std::string topic;
     std::string frame;
+    MessageType type;
   };
   std::vector<Channel> channels;  ///< A channel's id is one more than its index.
 
@@ -140,6 +137,7 @@ struct Recorder::State {
   std::size_t chunk_bytes = 0;
 
   std::shared_ptr<Sink> sink = std::make_shared<Sink>();
+  std::shared_ptr<LiveFeed> feed;
   std::promise<std::vector<mcap::Item>> last_items;
   std::future<void> drained;
   std::thread thread;
@@ -156,7 +154,7 @@ std::size_t Recorder::add_channel(const std::string& name, const std::string& fr
   const auto next_schema_id = static_cast<std::uint16_t>(state.schema_ids.size() + 1);
   const auto [schema, is_new] = state.schema_ids.try_emplace({type.name, type.definition}, next_schema_id);
   if (is_new) state.items.emplace_back(mcap::Schema{schema->second, type.name, "ros2msg", type.definition});
-  state.channels.push_back({name, frame});
+  state.channels.push_back({name, frame, type});
   const auto id = static_cast<std::uint16_t>(state.channels.size());
   state.items.emplace_back(mcap::Channel{id, schema->second, name, "cdr", {{"offered_qos_profiles", ""}}});
   return state.channels.size() - 1;
@@ -188,6 +186,14 @@ void Recorder::open(const std::filesystem::path& path, Writing writing) {
   }
   state.tray = std::make_unique_for_overwrite<std::uint8_t[]>(State::kTrayBytes);
   state.opened = true;
+}
+
+std::shared_ptr<LiveFeed> Recorder::open_feed() {
+  std::vector<LogChannel> channels;
+  channels.reserve(state_->channels.size());
+  for (const auto& channel : state_->channels) channels.push_back({channel.topic, "cdr", channel.type, "ros2msg"});
+  state_->feed = std::make_shared<LiveFeed>(std::move(channels));
+  return state_->feed;
 }
 
 void Recorder::begin_tick(Time now) noexcept { state_->now = now; }

@@ -12,6 +12,7 @@
 
 namespace hil {
 
+class LiveFeed;
 class Recorder;
 
 /// The tick's end of a topic. A default-constructed one drops what it is given.
@@ -60,6 +61,9 @@ class Recorder {
 
   /// Creates the file and writes what has been added so far. Throws InputError where it cannot.
   void open(const std::filesystem::path& path, Writing writing);
+
+  /// A copy of what is logged from now on. Call it after `open`, and before the first tick.
+  std::shared_ptr<LiveFeed> open_feed();
 
   /// Messages published from now on get `now` as their log time.
   void begin_tick(Time now) noexcept;

@@ -4,6 +4,7 @@
 #include "hil/base/version.h"
 #include "hil/device/mishap.h"
 #include "hil/log/topics.h"
+#include "hil/loop/calibrations.h"
 #include "hil/loop/disturbable.h"
 
 namespace hil {
@@ -20,7 +21,7 @@ Run::Run(TrialFiles files, const Registry& registry, const RunOptions& options)
       timing_topic_(recorder_.topic<TickRecord>(topics::kTiming)),
       stop_topic_(recorder_.topic<TextRecord>(topics::kStop)),
       outline_topic_(recorder_.topic<OutlineRecord>(topics::kOutline, "world")),
-      testbed_(files_.rig.root(), registry, options.may_move, recorder_, *this),
+      testbed_(calibrated_root(files_.rig), registry, options.may_move, recorder_, *this),
       procedure_(files_.trial.root(), registry, testbed_, recorder_, *this),
       controller_(testbed_, procedure_, options.may_move, recorder_, *this),
       loop_{.rate_hz = 1.0 / to_seconds(testbed_.period())} {
@@ -30,6 +31,7 @@ Run::Run(TrialFiles files, const Registry& registry, const RunOptions& options)
   if (options.replaying) {
     skip_simulation_keys(testbed_);
   } else {
+    const Document::AsWritten uncalibrated(files_.rig);
     simulation_ = simulate(testbed_, {.seed = options.seed, .faults = procedure_.faults});
   }
   files_.trial.reject_unknown_keys();
@@ -76,6 +78,10 @@ void Run::open_log(const std::filesystem::path& path) {
   std::string names;
   for (const Axis& axis : rig.axes) names += (names.empty() ? "" : "\n") + axis.name;
   recorder_.add_metadata("axes", {{"quantity", rig.axis_quantity}, {"unit", rig.axis_unit}, {"names", names}});
+
+  if (const auto used = named_calibrations(testbed_.file()); !used.empty()) {
+    recorder_.add_metadata(kCalibrationsKey, used);
+  }
 
   files_.attach_to(recorder_);
   recorder_.open(path, loop_.real_time ? Recorder::Writing::on_own_thread : Recorder::Writing::between_ticks);

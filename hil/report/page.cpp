@@ -9,6 +9,8 @@
 #include "hil/files/text_file.h"
 #include "hil/report/drawing.h"
 #include "hil/report/escape.h"
+#include "hil/report/picture_url.h"
+#include "hil/report/svg.h"
 
 namespace hil {
 
@@ -117,6 +119,14 @@ void Page::plane(std::string_view caption, const PlanePlot& plot) { figure(capti
 
 void Page::histogram(std::string_view caption, const Histogram& histogram) {
   figure(caption, draw_histogram(histogram));
+}
+
+void Page::picture(std::string_view caption, std::span<const std::uint8_t> file) {
+  figure(caption, fmt::format(R"(<img alt="{}" src="{}">)", escape_markup(caption), picture_url(file)));
+}
+
+void Page::drawing(std::string_view caption, const Svg& svg, double height_px) {
+  figure(caption, svg.finish(height_px));
 }
 
 void Page::figure(std::string_view caption, std::string_view svg, std::string_view panels_json) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <span>
 #include <string>
@@ -10,6 +11,8 @@
 #include "hil/report/figures.h"
 
 namespace hil {
+
+class Svg;
 
 enum class Tone { plain, good, bad };
 
@@ -60,6 +63,11 @@ class Page {
   void plots(std::string_view caption, std::span<const Plot> panels);
   void plane(std::string_view caption, const PlanePlot& plot);
   void histogram(std::string_view caption, const Histogram& histogram);
+
+  /// A PNG or JPEG file's bytes, which become part of the page.
+  void picture(std::string_view caption, std::span<const std::uint8_t> file);
+  /// A figure of the caller's own making; see hil/report/svg.h.
+  void drawing(std::string_view caption, const Svg& svg, double height_px);
 
   [[nodiscard]] std::string html() const;
   /// Throws an InputError that names the cause where it cannot.

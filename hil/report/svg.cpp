@@ -9,6 +9,7 @@
 #include <fmt/core.h>
 
 #include "hil/report/escape.h"
+#include "hil/report/picture_url.h"
 
 namespace hil {
 namespace {
@@ -98,6 +99,12 @@ void Svg::circle(PlotPoint centre, double radius, const Pen& pen, std::string_vi
   if (!plottable(centre) || !plottable(radius)) return;
   body_ += fmt::format("<circle cx=\"{:.1f}\" cy=\"{:.1f}\" r=\"{:.1f}\" fill=\"{}\" {}/>\n", centre.x, centre.y,
                        std::abs(radius), fill, pen_attributes(pen));
+}
+
+void Svg::picture(PlotPoint top_left, PlotPoint bottom_right, std::span<const std::uint8_t> file) {
+  body_ += fmt::format(
+      R"(<image x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" preserveAspectRatio="none" href="{}"/>)",
+      top_left.x, top_left.y, bottom_right.x - top_left.x, bottom_right.y - top_left.y, picture_url(file));
 }
 
 void Svg::text(PlotPoint at, std::string_view text, std::string_view anchor, std::string_view colour) {

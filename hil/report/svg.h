@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
@@ -59,6 +60,8 @@ class Svg {
   void area(std::span<const PlotPoint> outline, std::string_view colour, double opacity = kAreaOpacity);
   void box(PlotPoint corner, PlotPoint opposite, std::string_view colour, double opacity = kAreaOpacity);
   void circle(PlotPoint centre, double radius, const Pen& pen, std::string_view fill = "none");
+  /// A PNG or JPEG file's bytes, stretched between two corners.
+  void picture(PlotPoint top_left, PlotPoint bottom_right, std::span<const std::uint8_t> file);
   /// `anchor` is "start", "middle" or "end".
   void text(PlotPoint at, std::string_view text, std::string_view anchor, std::string_view colour = "#222222");
 

@@ -1,0 +1,45 @@
+#include "cli/calibrate/collect.h"
+
+#include <fmt/core.h>
+
+#include "cli/trials/campaign.h"
+#include "cli/trials/event_printer.h"
+#include "hil/base/stop_signal.h"
+
+namespace hil::cli {
+
+std::vector<Argument> Collector::after(std::vector<Argument> arguments) {
+  arguments.push_back({"--rig RIG", "Collect the data on this rig: a shipped name, or a rig file", &rig_});
+  arguments = rig_arguments_.after(std::move(arguments));
+  arguments.push_back({"--realtime", "Run on the real clock even if every device is emulated", &realtime_});
+  arguments.push_back({"--enable-motion", "Allow an actuator on a port or socket to move", &enable_motion_});
+  return arguments;
+}
+
+std::string Collector::rig_kind(const Registry& registry) const {
+  Document rig = load_rig(registry, rig_);
+  return named_type(registry.rigs, rig.root(), "kind").name;
+}
+
+std::filesystem::path Collector::collect(const Registry& registry, const std::string& trial, const OutputFolder& out,
+                                         const std::vector<std::string>& changes) const {
+  TrialFiles files = load_trial(registry, trial, rig_);
+  for (const std::string& change : changes) files.set(change);
+  rig_arguments_.apply_to(files);
+  out.check();
+
+  const StopSignal signals;
+  EventPrinter printer;
+  Run run(std::move(files), registry, {.seed = rig_arguments_.seed, .listener = &printer});
+  connect(run, {.realtime = realtime_, .enable_motion = enable_motion_});
+  std::filesystem::path log = out.create(trial) / "run-0001.mcap";
+  run.open_log(log);
+  const RunResult result = run.execute();
+  if (result.verdict == Verdict::pass) return log;
+
+  const std::string cause = fmt::format("the data were not collected: {}; the log is {}", result.reason, log.string());
+  if (result.verdict == Verdict::aborted) throw DeviceError(cause);
+  throw UndeterminedError(cause);
+}
+
+}  // namespace hil::cli

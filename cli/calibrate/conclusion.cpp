@@ -1,0 +1,43 @@
+#include "cli/calibrate/conclusion.h"
+
+#include <fmt/core.h>
+
+#include "hil/config/document.h"
+#include "hil/files/text_file.h"
+#include "hil/report/page.h"
+
+namespace hil::cli {
+
+Outcome conclude(const calibration::Calibration& calibration, const std::optional<std::filesystem::path>& folder,
+                 const std::function<void(Page&)>& illustrate, const nlohmann::ordered_json& more) {
+  for (const std::string& warning : calibration.warnings) warn(warning);
+  for (const auto& gap : calibration.gaps) warn(gap.sentence());
+  const bool determined = calibration.gaps.empty();
+  Outcome outcome{determined ? ExitCode::done : ExitCode::failed, to_json(calibration), summary_text(calibration)};
+  outcome.json.update(more);
+  if (!folder) return outcome;
+
+  Page page = summary_page(calibration);
+  if (illustrate) illustrate(page);
+  const std::filesystem::path file = *folder / "calibration.yaml";
+  if (determined) {
+    const std::string contents = calibration_file(calibration);
+    write_file(file, contents);
+    const std::string entry = fmt::format("calibrations:\n  {}: {}\n", calibration.routine,
+                                          yaml_quoted(std::filesystem::absolute(file).lexically_normal()));
+    page.heading("To use it");
+    page.paragraph("Add this to the rig file:");
+    page.listing(entry);
+    page.folded("calibration.yaml", contents);
+    outcome.text += fmt::format("To use it, add this to the rig file:\n{}\n", entry);
+  } else {
+    std::filesystem::remove(file);  // With --force, an earlier one must not pass for this one.
+  }
+  write_file(*folder / "result.json",
+             outcome.json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n");
+  page.write(*folder / "report.html");
+  outcome.text += fmt::format("Report: {}\n", (*folder / "report.html").string());
+  return outcome;
+}
+
+}  // namespace hil::cli
