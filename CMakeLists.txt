@@ -4,6 +4,7 @@ project(hil VERSION 0.1.0 DESCRIPTION "Hardware-in-the-loop testbed controller" 
 option(HIL_BUILD_TESTS "Build the tests" OFF)
 option(HIL_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(HIL_WARNINGS_AS_ERRORS "Stop the build at the first warning" OFF)
+set(HIL_COMPILE_APART "" CACHE STRING "Folders or files that you are working on, to compile one by one; or all")
 set(HIL_SANITIZERS "" CACHE STRING "Value of -fsanitize=, such as address,undefined")
 
 include(cmake/Toolchain.cmake)

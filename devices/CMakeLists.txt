@@ -23,8 +23,6 @@ install(TARGETS hil_capture LIBRARY DESTINATION lib/hil)
 find_package(ZLIB REQUIRED)
 target_link_libraries(hil_devices PRIVATE ZLIB::ZLIB)
 
-# Their private state holds file-local types, which GCC warns of in a file that is included.
-set_source_files_properties(transport/emulator_server.cpp transport/virtual_bench.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(HIL_SANITIZERS MATCHES thread)
   # Asio uses fences, which ThreadSanitizer warns that it cannot follow.
   set_source_files_properties(transport/io_thread.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)

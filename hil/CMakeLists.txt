@@ -14,6 +14,3 @@ set_source_files_properties(base/version.cpp PROPERTIES COMPILE_DEFINITIONS HIL_
 find_file(HIL_DYGRAPHS dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED)
 file(GLOB page_assets CONFIGURE_DEPENDS report/assets/*)
 hil_embed(hil_hil hil::page_assets ${page_assets} ${HIL_DYGRAPHS})
-
-# Its private state holds file-local types, which GCC warns of in a file that is included.
-set_source_files_properties(log/recorder.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -20,6 +20,7 @@ struct LinkSetup {
   const RealClock* clock = nullptr;  ///< Null on the virtual clock.
   /// Opens the port as for any other device: in memory, or over TCP.
   std::function<std::unique_ptr<Link>()> open_plain;
+  const Board* board = nullptr;  ///< With what the device's driver has posted.
 };
 
 /// A kind of device, as the `model` key of a rig file names it.

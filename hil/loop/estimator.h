@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 
 #include "hil/config/section.h"
@@ -11,6 +12,8 @@
 #include "hil/loop/motion.h"
 
 namespace hil {
+
+class AnyWorker;
 
 struct EstimatorSetup {
   Section config;  ///< The trial's `estimator` section.
@@ -24,6 +27,9 @@ class Estimator : public Interface {
   /// Takes up the fresh samples, each at the time it was measured, and gives the estimate for `now`.
   /// Called on every tick once all devices are ready; must not throw, block or allocate.
   virtual const Estimate& update(Time now) = 0;
+
+  /// Those to which it gives what is too slow for a tick (hil/loop/worker.h). The loop keeps them going.
+  [[nodiscard]] virtual std::span<AnyWorker* const> workers() const { return {}; }
 };
 
 struct EstimatorType {

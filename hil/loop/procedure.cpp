@@ -47,13 +47,14 @@ Procedure::Procedure(const Section& file, const Registry& registry, const Testbe
   const Section task_config = file.required_section("task");
   task_type = &named_type(registry.tasks, task_config, "kind");
   task = task_type->make({task_config, inputs_for(task_config), recorder, events, testbed.period()});
-  if (task_type->make_scorer) scorer = task_type->make_scorer({task_config, testbed.board(), recorder});
 
   if (task_type->waits_for_estimate || file.has("estimator")) {
     const Section config = file.required_section("estimator");
     estimator_type = &named_type(registry.estimators, config, "kind");
     estimator = estimator_type->make({config, inputs_for(config), recorder, events});
   }
+  if (task_type->make_scorer)
+    scorer = task_type->make_scorer({task_config, testbed.board(), recorder, estimator.get()});
 
   criteria = read_criteria(file, metrics());
   time_limit = file.has("timeout_s") ? file.duration("timeout_s") : task->time_limit();

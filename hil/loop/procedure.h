@@ -22,6 +22,9 @@ struct Procedure {
   Duration time_limit{};
   std::vector<Fault> faults;  ///< In the order in which they start.
 
+  [[nodiscard]] std::span<AnyWorker* const> workers() const {
+    return estimator ? estimator->workers() : std::span<AnyWorker* const>();
+  }
   [[nodiscard]] Metrics metrics() const { return scorer ? scorer->metrics() : Metrics{}; }
   /// Names the criteria that `result` does not meet; empty where it meets them all.
   [[nodiscard]] std::string unmet_criteria(const RunResult& result) const;

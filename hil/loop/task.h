@@ -15,6 +15,7 @@
 
 namespace hil {
 
+class Estimator;
 class Page;
 
 /// What a task decides in one tick.
@@ -65,6 +66,7 @@ struct ScorerSetup {
   Section config;      ///< The trial's `task` section.
   const Board& board;  ///< All of it, truth included.
   Recorder& recorder;
+  const Estimator* estimator = nullptr;  ///< The trial's, if it has one: some tell more than their Estimate.
 };
 
 /// Measures a run. It sees truth, which is why it is apart from the task.

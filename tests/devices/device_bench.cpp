@@ -45,7 +45,8 @@ void DriverUnderTest::connect(const std::function<std::unique_ptr<Link>(std::siz
                                               .config = document_.root(),
                                               .port = ports_[index],
                                               .recorder = recorder_,
-                                              .open_plain = open_plain})
+                                              .open_plain = open_plain,
+                                              .board = &board_})
                                 : open_plain());
   }
 }
