@@ -105,7 +105,10 @@ Vector4d displacement_between(const Vector4d& from, const Vector4d& to) {
 }
 
 bool usable(const Displacement& displacement) {
-  return displacement.value.allFinite() && whitener(displacement.covariance).allFinite();
+  const Vector4d largest{1e9, 1e9, 10.0, 1e9};
+  const Eigen::Array4d variances = displacement.covariance.diagonal();
+  return (displacement.value.array().abs() <= largest.array()).all() && (variances > 1e-24 && variances < 1e24).all() &&
+         whitener(displacement.covariance).allFinite();
 }
 
 }  // namespace hil::estimation::mosaic

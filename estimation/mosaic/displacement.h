@@ -38,7 +38,7 @@ ImagePose moved(const ImagePose& from, const Displacement& displacement);
 /// What a perfect camera measures between two poses.
 Eigen::Vector4d displacement_between(const Eigen::Vector4d& from, const Eigen::Vector4d& to);
 
-/// Finite, with a positive definite covariance.
+/// Far from overflow, with a positive definite covariance.
 bool usable(const Displacement& displacement);
 
 }  // namespace hil::estimation::mosaic
