@@ -16,9 +16,12 @@ struct TriadErrors {
   double drift = 0.0;            ///< Sigma of the bias's wandering.
   double drift_time_s = 300.0;   ///< Its correlation time.
   double scale_error = 0.0;      ///< Sigma, as a fraction.
+  /// From the truth to what the axes feel, row by row: their own scales and misalignments, the same at every power-on.
+  std::array<double, 9> matrix{1, 0, 0, 0, 1, 0, 0, 0, 1};
 };
 
-/// Reads `bias_<unit>`, `turn_on_bias_<unit>`, `noise_<unit>`, `drift_<unit>`, `drift_time_s` and `scale_error`.
+/// Reads `bias_<unit>`, `turn_on_bias_<unit>`, `noise_<unit>`, `drift_<unit>`, `drift_time_s`, `scale_error` and
+/// `matrix`.
 TriadErrors read_triad_errors(const Section& config, const std::string& unit, const TriadErrors& fallback);
 
 /// Three emulated inertial sensors, read at a steady rate.
@@ -40,6 +43,7 @@ class Triad {
   };
 
   std::array<Axis, 3> axes_;
+  std::array<double, 9> matrix_;
   double noise_;
   double drift_decay_;
   double drift_step_;

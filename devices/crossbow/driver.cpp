@@ -2,6 +2,7 @@
 
 #include "devices/common/driver_health.h"
 #include "devices/common/freeze_watch.h"
+#include "devices/common/imu_correction.h"
 #include "devices/common/line_watch.h"
 #include "devices/common/serial_port.h"
 #include "devices/crossbow/protocol.h"
@@ -27,6 +28,7 @@ class DmuDriver final : public Driver {
         rate_scales_(signed_scales(setup.config, "rate_signs", kRateSigns, variant_.rate_rad_s)),
         force_scales_(
             signed_scales(setup.config, "acceleration_signs", kAccelerationSigns, variant_.acceleration_m_s2)),
+        correction_(setup.config),
         restart_after_(setup.config.duration("restart_after_s", 1s, {0.2, 60.0})),
         freeze_(imu_freeze_watch(setup)),
         output_(setup.output),
@@ -37,7 +39,9 @@ class DmuDriver final : public Driver {
         clock_({.tick_s = kTimerTickS,
                 .bits = 16,
                 .least_delay =
-                    time_on_line(kPacketBytes, port_.baud) + setup.config.duration("latency_s", 1ms, {0.0, 1.0})}) {}
+                    time_on_line(kPacketBytes, port_.baud) + setup.config.duration("latency_s", 1ms, {0.0, 1.0})}) {
+    post_imu_noise(setup);
+  }
 
   [[nodiscard]] std::vector<Port> ports() const override { return {port_}; }
   [[nodiscard]] const DriverStatus& status() const override { return health_; }
@@ -115,13 +119,14 @@ class DmuDriver final : public Driver {
     health_.set_ready();
     if (!freeze_.admit(same, sample.time, health_)) return;
     health_.count_sample(sample.time, arrived);
-    stream_.push(sample);
+    stream_.push(correction_.apply(sample));
   }
 
   Port port_;
   Variant variant_;
   std::array<double, 3> rate_scales_;
   std::array<double, 3> force_scales_;
+  ImuCorrection correction_;
   Duration restart_after_;
   FreezeWatch freeze_;
   DriverOutput& output_;

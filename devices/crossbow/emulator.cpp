@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "devices/common/device_clock.h"
+#include "devices/common/extra_latency.h"
 #include "devices/common/imu_errors.h"
 #include "devices/common/serial_port.h"
 #include "devices/crossbow/protocol.h"
@@ -31,6 +32,7 @@ class DmuEmulator final : public Emulator {
         faults_(setup.faults),
         random_(setup.seed, setup.role),
         clock_(setup, 200.0),
+        kept_back_(extra_latency(setup, 1ms)),
         period_(clock_.span(1.0 / setup.config.number("rate_hz", 104.0, {25.0, 200.0}))),
         gyros_(read_triad_errors(setup.config.section("gyro"), "rad_s", kGyroErrors), to_seconds(period_),
                variant_.rate_rad_s, Random(setup.seed, setup.role + " gyros")),
@@ -59,7 +61,7 @@ class DmuEmulator final : public Emulator {
       if (!std::exchange(polled_, false) && !continuous_) continue;
       if (!faults_.active(FaultKind::frozen, next_sample_)) measure(next_sample_);
       packet_.timer = static_cast<std::uint16_t>(~clock_.ticks(next_sample_, kTimerTickS));
-      output.send(0, encode(packet_, variant_.checksum_modulus), next_sample_);
+      output.send(0, encode(packet_, variant_.checksum_modulus), next_sample_ + kept_back_);
     }
   }
 
@@ -131,6 +133,7 @@ class DmuEmulator final : public Emulator {
   FaultPlan faults_;
   Random random_;
   DeviceClock clock_;
+  Duration kept_back_;
   Duration period_;
   Triad gyros_;
   Triad accelerometers_;

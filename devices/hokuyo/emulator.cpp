@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "devices/common/device_clock.h"
+#include "devices/common/extra_latency.h"
 #include "devices/common/serial_port.h"
 #include "devices/hokuyo/optics.h"
 #include "devices/hokuyo/scan_request.h"
@@ -43,6 +44,7 @@ class UrgEmulator final : public Emulator {
         starts_in_scip1_(setup.config.flag("starts_in_scip1", false)),
         in_scip1_(starts_in_scip1_),
         clock_(setup, 50.0),
+        kept_back_(extra_latency(setup, 3ms)),
         optics_(setup),
         turn_start_(from_seconds(Random(setup.seed, setup.role + " motor").uniform(0.0, kUrg04lx.period_s()))) {
     set_motor(0);
@@ -78,7 +80,7 @@ class UrgEmulator final : public Emulator {
       const Ranges* ranges = optics_.measure(turn_start_, period_);
       if (ranges == nullptr) continue;
       scans_->write(*ranges, clock_ms(turn_start_), reply_);
-      output.send(0, as_bytes(reply_), done);
+      output.send(0, as_bytes(reply_), done + kept_back_);
       if (rs232_) line_free_ = done + time_on_line(reply_.size(), line_baud_);
       if (scans_->served()) {
         if (scans_->streams()) settings_.laser_on = false;
@@ -231,6 +233,7 @@ class UrgEmulator final : public Emulator {
   bool starts_in_scip1_;
   bool in_scip1_;
   DeviceClock clock_;
+  Duration kept_back_;
   Optics optics_;
   UrgSettings settings_;
   int line_baud_ = settings_.baud;

@@ -26,7 +26,7 @@ JointFeed::JointFeed(const DriverSetup& setup, DriverStatus& status)
       inputs_(setup.stream<SwitchSample>("inputs", kReadingsPerTick)),
       status_(status),
       jump_rad_(setup.config.angle("jump_deg", 0.06, {1e-3, 10.0})),
-      clock_({.tick_s = 1e-6, .bits = 62}) {}
+      clock_({.tick_s = 1e-6, .bits = 62, .least_delay = setup.config.duration("latency_s", 0s, {0.0, 0.1})}) {}
 
 void JointFeed::restart() {
   previous_.reset();

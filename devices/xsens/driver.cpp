@@ -4,6 +4,7 @@
 
 #include "devices/common/driver_health.h"
 #include "devices/common/freeze_watch.h"
+#include "devices/common/imu_correction.h"
 #include "devices/common/line_watch.h"
 #include "devices/common/serial_port.h"
 #include "devices/xsens/protocol.h"
@@ -35,6 +36,7 @@ class MtiDriver final : public Driver {
       : port_(read_serial_port(setup.config, kFactoryBaud)),
         rate_hz_(read_rate_hz(setup.config, port_.baud)),
         outputs_{{kSampleTimeFine}, {kAcceleration, rate_hz_}, {kRateOfTurn, rate_hz_}, {kStatusWord}},
+        correction_(setup.config),
         restart_after_(setup.config.duration("restart_after_s", 1s, {0.2, 60.0})),
         freeze_(imu_freeze_watch(setup)),
         output_(setup.output),
@@ -45,7 +47,9 @@ class MtiDriver final : public Driver {
         clock_({.tick_s = kClockTickS,
                 .bits = 32,
                 .least_delay = from_seconds(0.5 / rate_hz_) + time_on_line(kStreamedFrameBytes, port_.baud) +
-                               setup.config.duration("latency_s", 1ms, {0.0, 1.0})}) {}
+                               setup.config.duration("latency_s", 1ms, {0.0, 1.0})}) {
+    post_imu_noise(setup);
+  }
 
   [[nodiscard]] std::vector<Port> ports() const override { return {port_}; }
   [[nodiscard]] const DriverStatus& status() const override { return health_; }
@@ -174,7 +178,7 @@ class MtiDriver final : public Driver {
     health_.set_ready();
     if (!freeze_.admit(same, sample.time, health_)) return;
     health_.count_sample(sample.time, arrived);
-    stream_.push(sample);
+    stream_.push(correction_.apply(sample));
   }
 
   void warn_of_clipping(Time now) {
@@ -187,6 +191,7 @@ class MtiDriver final : public Driver {
   Port port_;
   std::uint16_t rate_hz_;
   Outputs outputs_;
+  ImuCorrection correction_;
   Duration restart_after_;
   FreezeWatch freeze_;
   DriverOutput& output_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "devices/common/device_clock.h"
+#include "devices/common/extra_latency.h"
 #include "devices/common/imu_errors.h"
 #include "devices/common/serial_port.h"
 #include "devices/world/inertial_body.h"
@@ -64,6 +65,7 @@ class MtiEmulator final : public Emulator {
         faults_(setup.faults),
         random_(setup.seed, setup.role),
         clock_(setup, 10.0),
+        kept_back_(extra_latency(setup, 1ms)),
         period_(clock_.span(1.0 / kBaseRateHz)),
         gyros_(read_triad_errors(setup.config.section("gyro"), "rad_s", kMtiGyroErrors), kGyroRangeRadS,
                Random(setup.seed, setup.role + " gyros")),
@@ -212,7 +214,7 @@ class MtiEmulator final : public Emulator {
     if (backlog > 40ms) return;
     const Frame frame = backlog > 20ms ? refusal(kDataOverflow) : encode(measurement);
     line_busy_until_ = std::max(line_busy_until_, time) + time_on_line(frame.size(), baud_);
-    output.send(0, view(frame), time);
+    output.send(0, view(frame), time + kept_back_);
   }
 
   const InertialBody& body_;
@@ -221,6 +223,7 @@ class MtiEmulator final : public Emulator {
   FaultPlan faults_;
   Random random_;
   DeviceClock clock_;
+  Duration kept_back_;
   Duration period_;
   AveragedTriad gyros_;
   AveragedTriad accelerometers_;

@@ -29,8 +29,24 @@ std::array<std::size_t, 3> carriage_coordinates(const Section& encoders) {
   return coordinates;
 }
 
-Carriage::Carriage(const RigSetup& setup, const estimation::Pose2& dock)
-    : events_(&setup.events), state_(&setup.board.make<HomingState>("homing")), dock_(dock) {
+estimation::Pose2 read_carriage_pose(const Section& parent) {
+  return parent.has("carriage") ? read_planar_offset(parent.section("carriage")) : estimation::Pose2{};
+}
+
+estimation::Pose2 true_carriage_pose(const Section& rig, const Section& simulation) {
+  return read_carriage_pose(simulation.has("carriage") ? simulation : rig);
+}
+
+estimation::Pose2 out_of_carriage(const estimation::Pose2& world_T_carriage, const estimation::Pose2& pose) {
+  return {world_T_carriage * pose.position, world_T_carriage.yaw + pose.yaw};
+}
+
+Carriage::Carriage(const RigSetup& setup)
+    : events_(&setup.events),
+      state_(&setup.board.make<HomingState>("homing")),
+      motion_(&setup.board.make<std::optional<Motion>>(kEncoders)),
+      world_T_carriage_(read_carriage_pose(setup.config)),
+      dock_(read_planar_pose(setup.config.required_section("start"))) {
   const Section encoders = setup.config.section("devices").section(kEncoders);
   const std::string wrong_model = "'encoders' must be a set of incremental encoders";
   samples_ = &setup.board.require<Stream<EncoderSample>>(kEncoders, encoders.origin("model"), wrong_model);
@@ -39,7 +55,8 @@ Carriage::Carriage(const RigSetup& setup, const estimation::Pose2& dock)
 
   const Section homing = setup.config.section("homing");
   if (homing.choice("method", {"dock", "index"}, 0) == 1) {
-    state_->index_marks = read_planar_pose(homing.required_section("index_marks"));
+    marks_ = read_planar_pose(homing.required_section("index_marks"));
+    state_->index_marks = out_of_carriage(world_T_carriage_, marks_);
   } else {
     homing.skip("index_marks");
   }
@@ -64,6 +81,7 @@ void Carriage::sense() {
                     Note("lost their count, so there is no truth until they are homed again"));
   }
   state_->homed = homed;
+  *motion_ = homed ? std::optional(measure()) : std::nullopt;
 }
 
 bool Carriage::all_homed() const {
@@ -75,7 +93,7 @@ void Carriage::prepare(const Estimate* estimate) {
   if (step_ >= Step::requested || std::ranges::any_of(tracks_, &Track::empty)) return;
   if (state_->index_marks) {
     for (std::size_t axis = 0; axis < tracks_.size(); ++axis) {
-      homing_->home_at_index(axis, coordinate_of(*state_->index_marks, coordinates_[axis]));
+      homing_->home_at_index(axis, coordinate_of(marks_, coordinates_[axis]));
     }
     awaiting_reset_.fill(true);
     events_->report(
@@ -91,7 +109,7 @@ void Carriage::prepare(const Estimate* estimate) {
 
 void Carriage::home_in_dock(const Estimate& estimate) {
   // The dock sets the origin. The estimate only guards against homing a raft that is somewhere else.
-  const estimation::Pose2 offset = dock_.inverse() * estimation::in_plane(estimate.motion.pose);
+  const estimation::Pose2 offset = (world_T_carriage_ * dock_).inverse() * estimation::in_plane(estimate.motion.pose);
   if (offset.position.norm() > kDockToleranceM || std::abs(offset.yaw) > kDockToleranceRad) {
     step_ = Step::away_from_dock;
     return;
@@ -112,8 +130,7 @@ std::optional<Note> Carriage::not_ready() const {
   return std::nullopt;
 }
 
-std::optional<Motion> Carriage::motion() const {
-  if (!state_->homed) return std::nullopt;
+Motion Carriage::measure() const {
   // The adapters keep their own time, so each is read back to the moment of the one that reported longest ago.
   const Time time = std::ranges::min(tracks_, {}, [](const Track& track) { return track.back().time; }).back().time;
   Eigen::Vector3d position;
@@ -126,8 +143,9 @@ std::optional<Motion> Carriage::motion() const {
     velocity[coordinate] = span_s > 5e-3 ? (last.position - first.position) / span_s : 0.0;
     position[coordinate] = last.position - velocity[coordinate] * to_seconds(last.time - time);
   }
+  velocity.head<2>() = world_T_carriage_.rotation() * velocity.head<2>();
   return Motion{.time = time,
-                .pose = estimation::in_space({position.head<2>(), position.z()}),
+                .pose = estimation::in_space(out_of_carriage(world_T_carriage_, {position.head<2>(), position.z()})),
                 .velocity_m_s = {velocity.x(), velocity.y(), 0.0},
                 .rate_rad_s = {0.0, 0.0, velocity.z()}};
 }

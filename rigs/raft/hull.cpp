@@ -1,6 +1,7 @@
 #include "rigs/raft/hull.h"
 
 #include "hil/config/planar_pose.h"
+#include "rigs/raft/carriage.h"
 
 namespace hil::rigs {
 namespace {
@@ -22,7 +23,9 @@ Hull::Hull(const Section& rig, const Section& config) {
   added_ = read_triple(config, "added_mass_kg", "added_inertia_kg_m2", rigid_ / 4);
   linear_drag_ = read_triple(config, "drag_n_s_m", "yaw_drag_n_m_s", rigid_ / 4);
   quadratic_drag_ = read_triple(config, "drag_n_s2_m2", "yaw_drag_n_m_s2", rigid_);
-  state_.pose = read_planar_pose(config.has("start") ? config.section("start") : rig.section("start"));
+  state_.pose = config.has("start")
+                    ? read_planar_pose(config.section("start"))
+                    : out_of_carriage(true_carriage_pose(rig, config), read_planar_pose(rig.section("start")));
 }
 
 /// With (u, v, r) the velocity through the water and (mu, mv, J) the masses with their added parts:

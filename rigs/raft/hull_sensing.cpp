@@ -69,7 +69,8 @@ ImuSample MountedSensor::motion_at(Time time) const {
 }
 
 double CarriageShafts::position_at(std::size_t axis, Time time) const {
-  return coordinate_of(history_->at(time).pose, coordinates_.at(axis));
+  const estimation::Pose2 pose = history_->at(time).pose;
+  return coordinate_of({carriage_T_world_ * pose.position, carriage_T_world_.yaw + pose.yaw}, coordinates_.at(axis));
 }
 
 std::optional<double> CarriageShafts::index_mark(std::size_t axis) const {

@@ -50,8 +50,11 @@ class CarriageShafts final : public devices::Shafts {
  public:
   /// `coordinates` as from `carriage_coordinates`.
   CarriageShafts(const HullHistory& history, const std::array<std::size_t, 3>& coordinates,
-                 std::optional<estimation::Pose2> marks)
-      : history_(&history), coordinates_(coordinates), marks_(std::move(marks)) {}
+                 const estimation::Pose2& world_T_carriage, std::optional<estimation::Pose2> marks)
+      : history_(&history),
+        coordinates_(coordinates),
+        carriage_T_world_(world_T_carriage.inverse()),
+        marks_(std::move(marks)) {}
 
   [[nodiscard]] double position_at(std::size_t axis, Time time) const override;
   [[nodiscard]] std::optional<double> index_mark(std::size_t axis) const override;
@@ -59,6 +62,7 @@ class CarriageShafts final : public devices::Shafts {
  private:
   const HullHistory* history_;
   std::array<std::size_t, 3> coordinates_;
+  estimation::Pose2 carriage_T_world_;
   std::optional<estimation::Pose2> marks_;
 };
 

@@ -6,6 +6,8 @@
 #include "hil/config/planar_pose.h"
 #include "rigs/raft/allocation.h"
 #include "rigs/raft/carriage.h"
+#include "rigs/raft/hull_model.h"
+#include "rigs/raft/pulse_maker.h"
 #include "rigs/raft/raft_plant.h"
 #include "rigs/raft/wall_file.h"
 #include "rigs/raft/workspace.h"
@@ -18,6 +20,7 @@ class Raft final : public Rig {
   explicit Raft(const RigSetup& setup)
       : thrusters_(Thrusters::read(setup.config.required_section("thrusters"))),
         allocation_(thrusters_.layout, thrusters_.preload_n),
+        pulse_maker_(thrusters_, setup.period, setup.recorder),
         vehicle_(post_vehicle(setup)),
         wall_(post_wall(setup)),
         workspace_(setup.config.required_section("workspace"), wall_),
@@ -34,13 +37,14 @@ class Raft final : public Rig {
         setup.board.make<estimation::Pose2>(role, read_planar_offset(devices.section(role).section("mount")));
     }
     if (devices.has("encoders")) {
-      carriage_.emplace(setup, vehicle_->start);
+      carriage_.emplace(setup);
     } else {
       setup.config.skip("homing");
     }
     if (const auto outside = workspace_.breach(vehicle_->start.position, 0.0)) {
       setup.config.fail("start", fmt::format("at the start pose the raft {}", outside->view()));
     }
+    post_dynamics(setup);
     describe(setup.config.number("jog_thrust_n", 1.0, kPositive));
   }
 
@@ -74,6 +78,7 @@ class Raft final : public Rig {
 
   std::optional<AxisValues> plan(const Command& command, Time /*now*/) override {
     const std::optional<AxisValues> wanted = wanted_thrusts(command);
+    if (!wanted) pulse_maker_.rest();
     thrusts_ = wanted ? within_rate(*wanted) : resting_values();
     const Eigen::Vector3d wrench = allocation_.wrench_of(thrusts_);
     *applied_ = {{wrench.x(), wrench.y(), 0.0}, {0.0, 0.0, wrench.z()}};
@@ -81,11 +86,7 @@ class Raft final : public Rig {
   }
 
   void actuate(const AxisValues& values, Time now) override {
-    AxisValues pulses_us;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      pulses_us.push_back(thrusters_.curve.pulse_us(values[i] / thrusters_.layout[i].gain));
-    }
-    actuator_->command(pulses_us, now);
+    actuator_->command(pulse_maker_.pulses_us(values, now), now);
   }
 
  private:
@@ -95,10 +96,20 @@ class Raft final : public Rig {
                                  .inertia_kg_m2 = setup.config.number("inertia_kg_m2", kPositive),
                                  .thrust_lag_s = thrusters_.lag_s,
                                  .max_wrench = allocation_.max_wrench(),
-                                 .start = read_planar_pose(setup.config.required_section("start")),
+                                 .start = out_of_carriage(read_carriage_pose(setup.config),
+                                                          read_planar_pose(setup.config.required_section("start"))),
                                  .breach = [this](const Eigen::Vector2d& position_m) {
                                    return workspace_.breach(position_m, 0.0);
                                  }});
+  }
+
+  void post_dynamics(const RigSetup& setup) const {
+    if (setup.config.has("hull")) setup.board.make<HullModel>("hull", read_hull_model(setup.config.section("hull")));
+    double max_n = kPositive.high;
+    for (const Thruster& thruster : thrusters_.layout) max_n = std::min({max_n, thruster.high_n, -thruster.low_n});
+    setup.board.make<ThrustSharing>("thrusters", ThrustSharing{max_n, [this](const Eigen::Vector3d& wrench) {
+                                                                 return allocation_.thrusts_for(wrench);
+                                                               }});
   }
 
   static const estimation::Wall* post_wall(const RigSetup& setup) {
@@ -165,6 +176,7 @@ class Raft final : public Rig {
 
   Thrusters thrusters_;
   Allocation allocation_;
+  PulseMaker pulse_maker_;
   const PlanarVehicle* vehicle_;
   const estimation::Wall* wall_;
   Workspace workspace_;

@@ -27,20 +27,24 @@ class SimulatedThrusters final : public devices::Motors {
       : nominal_(Thrusters::read(setup.rig.section("thrusters"))), curve_(ThrustCurve::read(setup.config)) {
     if (!setup.config.has("curve_us_n")) curve_ = nominal_.curve;
     const double lag_s = setup.config.number("thruster_lag_s", std::max(nominal_.lag_s, 0.1), {1e-3, 10});
-    settling_ = 1.0 - std::exp(-kStepS / lag_s);
     const double spread = setup.config.number("thruster_gain_spread", 0.05, {0, 0.3});
     Random random(setup.seed, "thruster gains");
     const std::size_t count = nominal_.layout.size();
     const std::vector<double> gains = setup.config.numbers("thruster_gains", std::vector(count, 1.0), {-20, 20});
+    const std::vector<double> lags_s = setup.config.has("thruster_lags_s")
+                                           ? setup.config.numbers("thruster_lags_s", count, {1e-3, 10})
+                                           : std::vector(count, lag_s);
+    const std::vector<ThrustCurve> curves = own_curves(setup.config, count);
     for (std::size_t i = 0; i < count; ++i) {
-      units_.push_back({nominal_.layout[i].wrench_per_newton(), gains[i] * (1.0 + random.normal(spread))});
+      units_.push_back({nominal_.layout[i].wrench_per_newton(), gains[i] * (1.0 + random.normal(spread)), curves[i],
+                        1.0 - std::exp(-kStepS / lags_s[i])});
     }
     if (setup.config.has("emergency_stop_at_s"))
       button_pressed_at_ = Time(setup.config.duration("emergency_stop_at_s"));
   }
 
   void drive(std::size_t index, double pulse_us) override {
-    if (index < units_.size()) units_[index].target_n = units_[index].gain * curve_.thrust_n(pulse_us);
+    if (index < units_.size()) units_[index].target_n = units_[index].gain * units_[index].curve.thrust_n(pulse_us);
   }
   [[nodiscard]] bool emergency_stop() const override { return now_ >= button_pressed_at_; }
 
@@ -49,7 +53,7 @@ class SimulatedThrusters final : public devices::Motors {
     now_ = now;
     Vector3d wrench = Vector3d::Zero();
     for (Unit& unit : units_) {
-      unit.thrust_n += settling_ * (unit.target_n - unit.thrust_n);
+      unit.thrust_n += unit.settling * (unit.target_n - unit.thrust_n);
       if (unit.target_n == 0.0 && std::abs(unit.thrust_n) < 1e-9) unit.thrust_n = 0.0;  // Denormals are slow.
       wrench += unit.wrench_per_newton * unit.thrust_n;
     }
@@ -60,13 +64,24 @@ class SimulatedThrusters final : public devices::Motors {
   struct Unit {
     Vector3d wrench_per_newton;
     double gain;
+    ThrustCurve curve;
+    double settling;
     double target_n = 0.0;
     double thrust_n = 0.0;
   };
 
+  [[nodiscard]] std::vector<ThrustCurve> own_curves(const Section& config, std::size_t count) const {
+    constexpr std::string_view kKey = "thruster_dead_bands_us";
+    std::vector<ThrustCurve> curves(count, curve_);
+    if (!config.has(kKey)) return curves;
+    const std::vector<std::vector<double>> bands = config.rows(kKey, 2);
+    if (bands.size() != count) config.fail(kKey, fmt::format("'{}' needs a row for each of {} thrusters", kKey, count));
+    for (std::size_t i = 0; i < count; ++i) curves[i] = curve_.adjusted(as_dead_band(bands[i], config, kKey), 1.0, 1.0);
+    return curves;
+  }
+
   Thrusters nominal_;
   ThrustCurve curve_;
-  double settling_;
   std::vector<Unit> units_;
   Time button_pressed_at_ = Time::max();
   Time now_;
@@ -161,7 +176,8 @@ class RaftPlant final : public Plant {
     const Section homing = setup.rig.section("homing");
     std::optional<estimation::Pose2> marks;
     if (homing.has("index_marks")) marks = read_planar_pose(homing.section("index_marks"));
-    setup.world.post<devices::Shafts>("encoders", shafts_.emplace(history_, carriage_coordinates(encoders), marks));
+    setup.world.post<devices::Shafts>("encoders", shafts_.emplace(history_, carriage_coordinates(encoders),
+                                                                  true_carriage_pose(setup.rig, setup.config), marks));
   }
 
   /// Pushes, and the fender against the wall, in the raft's frame.

@@ -58,6 +58,22 @@ ThrustCurve ThrustCurve::read(const Section& section) {
   return ThrustCurve(points);
 }
 
+ThrustCurve::DeadBand ThrustCurve::dead_band_us() const {
+  const auto [low, high] = bracket(points_, &Point::thrust_n, 0.0);
+  return {low.pulse_us, high.pulse_us};
+}
+
+ThrustCurve ThrustCurve::adjusted(const DeadBand& dead_band_us, double reverse_gain, double forward_gain) const {
+  const DeadBand own_us = this->dead_band_us();
+  std::vector<Point> points = points_;
+  for (Point& point : points) {
+    const std::size_t side = point.thrust_n > 0.0 ? 1 : 0;
+    point.pulse_us += dead_band_us.at(side) - own_us.at(side);
+    point.thrust_n *= side == 1 ? forward_gain : reverse_gain;
+  }
+  return ThrustCurve(points);
+}
+
 double ThrustCurve::thrust_n(double pulse_us) const {
   const auto [low, high] = bracket(points_, &Point::pulse_us, pulse_us);
   if (is_dead_band(low, high) && pulse_us > low.pulse_us) return 0.0;
@@ -74,6 +90,15 @@ double ThrustCurve::pulse_us(double thrust_n) const {
   }
   const double share = std::clamp((thrust_n - low.thrust_n) / (high.thrust_n - low.thrust_n), 0.0, 1.0);
   return std::lerp(low.pulse_us, high.pulse_us, share);
+}
+
+ThrustCurve::DeadBand as_dead_band(const std::vector<double>& edges_us, const Section& section, std::string_view key) {
+  const double below_us = ThrustCurve::kNeutralUs - edges_us.at(0);
+  const double above_us = edges_us.at(1) - ThrustCurve::kNeutralUs;
+  if (std::min(below_us, above_us) <= 0.0 || std::max(below_us, above_us) > 300.0) {
+    section.fail(key, "a dead band is [lower edge, upper edge], on either side of 1500 us and within 300 us of it");
+  }
+  return {edges_us[0], edges_us[1]};
 }
 
 }  // namespace hil::rigs

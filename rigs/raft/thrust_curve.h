@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "hil/config/section.h"
@@ -16,6 +17,9 @@ class ThrustCurve {
     double thrust_n;
   };
 
+  /// Its lower and its upper edge.
+  using DeadBand = std::array<double, 2>;
+
   /// Both coordinates must rise, and the thrust must be negative below neutral and positive above it. The two
   /// points around neutral are the edges of the dead band, with the least thrust that the motor can give.
   explicit ThrustCurve(std::vector<Point> points) : points_(std::move(points)) {}
@@ -25,6 +29,11 @@ class ThrustCurve {
   /// The rows of `curve_us_n`, or else the T200.
   static ThrustCurve read(const Section& section);
 
+  /// The curve of one thruster: each branch moved along to start at its edge of `dead_band_us`, and scaled.
+  [[nodiscard]] ThrustCurve adjusted(const DeadBand& dead_band_us, double reverse_gain, double forward_gain) const;
+
+  [[nodiscard]] const std::vector<Point>& points() const { return points_; }
+  [[nodiscard]] DeadBand dead_band_us() const;
   [[nodiscard]] double thrust_n(double pulse_us) const;
   /// The pulse that comes nearest to `thrust_n`. It is never inside the dead band, unless neutral.
   [[nodiscard]] double pulse_us(double thrust_n) const;
@@ -35,5 +44,8 @@ class ThrustCurve {
  private:
   std::vector<Point> points_;
 };
+
+/// Checks a pair of pulse widths that `section` gives under `key`.
+ThrustCurve::DeadBand as_dead_band(const std::vector<double>& edges_us, const Section& section, std::string_view key);
 
 }  // namespace hil::rigs

@@ -12,7 +12,7 @@ namespace hil::rigs {
 struct Thruster {
   std::string name;
   estimation::Pose2 raft_T_thruster;  ///< Forward thrust pushes the raft along the thruster's x axis.
-  double gain = 1.0;                  ///< Its thrust over the curve's.
+  double lag_s = 0.0;
   double low_n = 0.0;
   double high_n = 0.0;
 
@@ -24,11 +24,12 @@ struct Thruster {
 struct Thrusters {
   static Thrusters read(const Section& section);
 
-  ThrustCurve curve;
-  double lag_s;
+  ThrustCurve curve;  ///< Of their kind.
+  double lag_s;       ///< Of the slowest.
   double max_rate_n_s;
   double preload_n;
   std::vector<Thruster> layout;
+  std::vector<ThrustCurve> own_curves;  ///< Of each, with its gains and its dead band.
 };
 
 }  // namespace hil::rigs

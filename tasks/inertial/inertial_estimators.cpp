@@ -6,6 +6,7 @@
 #include "estimation/geometry/rotation_vector.h"
 #include "estimation/inertial/inertial_estimator.h"
 #include "estimation/kalman/spike_guard.h"
+#include "hil/device/measured_imu_noise.h"
 #include "hil/device/samples.h"
 #include "hil/device/stream.h"
 #include "hil/log/topics.h"
@@ -31,8 +32,15 @@ constexpr ImuNoise kCrossbowNoise{.accel_density = 1e-2,
 
 Duration read_rest(const Section& config) { return config.duration("rest_s", 0s, {0.0, 60.0}); }
 
-ImuNoise read_imu_noise(const Section& config) {
+ImuNoise read_imu_noise(const Section& config, const MeasuredImuNoise* measured) {
   ImuNoise noise = config.choice("imu", {"xsens", "crossbow"}, 0) == 0 ? ImuNoise{} : kCrossbowNoise;
+  if (measured != nullptr) {
+    noise.accel_density = measured->accelerometer_noise_m_s2.value_or(noise.accel_density);
+    noise.gyro_density = measured->gyro_noise_rad_s.value_or(noise.gyro_density);
+    // A bias wanders more in use than at rest.
+    noise.accel_walk = std::max(noise.accel_walk, measured->accelerometer_bias_walk_m_s2);
+    noise.gyro_walk = std::max(noise.gyro_walk, measured->gyro_bias_walk_rad_s);
+  }
   noise.accel_density = config.number("accel_noise_density", noise.accel_density, {1e-7, 10.0});
   noise.gyro_density = config.number("gyro_noise_density", noise.gyro_density, {1e-8, 1.0});
   noise.accel_bias_m_s2 = config.number("accel_bias_m_s2", noise.accel_bias_m_s2, {0.0, 5.0});
@@ -59,7 +67,8 @@ Matrix3d read_start_attitude(const Section& config) {
 estimation::InertialOptions read_inertial_options(const EstimatorSetup& setup, InertialMethod method,
                                                   const Isometry3d& imu_T_tool) {
   const Section& config = setup.config;
-  estimation::InertialOptions options{.method = method, .imu = read_imu_noise(config)};
+  estimation::InertialOptions options{.method = method,
+                                      .imu = read_imu_noise(config, setup.inputs.find<MeasuredImuNoise>("imu"))};
   options.imu_T_camera = imu_T_tool * setup.inputs.require<Isometry3d>("camera", "a camera that is mounted on an arm");
   options.start_attitude = read_start_attitude(config) * imu_T_tool.linear().transpose();
   options.min_range_m = config.number("min_range_m", options.min_range_m, {0.001, 1000.0});

@@ -16,6 +16,7 @@ Gains Gains::for_settling_time(double settling_s, bool with_integral) {
 
 Pilot::Pilot(const TaskSetup& setup)
     : vehicle_(&setup.inputs.require<PlanarVehicle>("vehicle", "a vehicle with thrusters, such as the raft")),
+      hull_(setup.inputs.find<HullModel>("hull")),
       period_s_(to_seconds(setup.period)) {
   constexpr std::array kAxes{"surge", "sway", "yaw"};
   for (int axis = 0; axis < 3; ++axis) {
@@ -63,8 +64,14 @@ TaskStep Pilot::steer(std::string_view phase, const Setpoint& setpoint, const Es
   const Vector3d acceleration = setpoint.acceleration + gain(&Gains::proportional).cwiseProduct(error) +
                                 gain(&Gains::derivative).cwiseProduct(velocity_error) + integral_;
   Vector3d wrench;
-  wrench << vehicle_->mass_kg * pose.rotation().transpose() * acceleration.head<2>(),
-      vehicle_->inertia_kg_m2 * acceleration.z();
+  if (hull_ != nullptr) {
+    Eigen::Matrix3d vehicle_R_world = Eigen::Matrix3d::Identity();
+    vehicle_R_world.topLeftCorner<2, 2>() = pose.rotation().transpose();
+    wrench = hull_->wrench_for(vehicle_R_world * setpoint.velocity, vehicle_R_world * acceleration);
+  } else {
+    wrench << vehicle_->mass_kg * pose.rotation().transpose() * acceleration.head<2>(),
+        vehicle_->inertia_kg_m2 * acceleration.z();
+  }
 
   // The components share the same thrusters. While they ask for more than there is, the integral must not wind up.
   const bool saturated = wrench.cwiseAbs().cwiseQuotient(vehicle_->max_wrench).sum() > 1.0;

@@ -4,6 +4,7 @@
 
 #include "hil/loop/planar_vehicle.h"
 #include "hil/loop/task.h"
+#include "hil/loop/vehicle_dynamics.h"
 #include "tasks/planar/route.h"
 
 namespace hil::tasks {
@@ -34,6 +35,7 @@ class Pilot {
 
  private:
   const PlanarVehicle* vehicle_;
+  const HullModel* hull_;  // Null where none has been measured.
   Gains position_gains_;
   Gains yaw_gains_;
   double period_s_;

@@ -4,6 +4,7 @@
 
 #include "estimation/wall/pair_filter.h"
 #include "estimation/wall/range_filter.h"
+#include "hil/device/measured_imu_noise.h"
 #include "hil/loop/planar_vehicle.h"
 #include "tasks/wall/wall_adapter.h"
 
@@ -34,6 +35,21 @@ void read_health(const Section& config, estimation::HealthOptions& health) {
   read(config, "lost_after_s", health.lost_after_s, {0.01, 1e3});
 }
 
+/// What the rig file says of the IMU becomes the fallback. A bias wanders more in use than at rest, so a measured
+/// walk only raises it.
+template <class Options>
+void take_measured_noise(const Inputs& inputs, Options& options) {
+  const auto* const noise = inputs.find<MeasuredImuNoise>("imu");
+  if (noise == nullptr) return;
+  options.gyro_noise_rad_s = noise->gyro_noise_rad_s.value_or(options.gyro_noise_rad_s);
+  options.gyro_bias_walk_rad_s = std::max(options.gyro_bias_walk_rad_s, noise->gyro_bias_walk_rad_s);
+  if constexpr (std::is_same_v<Options, estimation::RangeFilterOptions>) {
+    options.accelerometer_noise_m_s2 = noise->accelerometer_noise_m_s2.value_or(options.accelerometer_noise_m_s2);
+    options.accelerometer_bias_walk_m_s2 =
+        std::max(options.accelerometer_bias_walk_m_s2, noise->accelerometer_bias_walk_m_s2);
+  }
+}
+
 const estimation::Wall& known_wall(const Inputs& inputs) {
   return inputs.require<estimation::Wall>("wall", "the shape of a 'wall'");
 }
@@ -51,6 +67,7 @@ estimation::WallVehicle known_vehicle(const Inputs& inputs, bool with_imu) {
 std::unique_ptr<Estimator> make_range_filter(const EstimatorSetup& setup) {
   const Section& config = setup.config;
   estimation::RangeFilterOptions options;
+  take_measured_noise(setup.inputs, options);
   read(config, "range_sigma_m", options.matcher.range_sigma_m);
   read(config, "roughness_m", options.matcher.roughness_m, kSigmaOrZero);
   read(config, "survey_sigma_m", options.survey_sigma_m, kSigmaOrZero);
@@ -93,6 +110,7 @@ std::unique_ptr<Estimator> make_pair_filter(const EstimatorSetup& setup) {
   using YawFrom = estimation::PairFilterOptions::YawFrom;
   const Section& config = setup.config;
   estimation::PairFilterOptions options;
+  take_measured_noise(setup.inputs, options);
   options.beams_rad = read_bearings(config);
   options.yaw_from = config.choice("yaw_from", {"imu", "scan"}, 0) == 0 ? YawFrom::imu : YawFrom::scan;
   read(config, "range_sigma_m", options.range_sigma_m);
