@@ -15,6 +15,7 @@
 #include "rigs/shipped.h"
 #include "tasks/arm_home/arm_home.h"
 #include "tasks/button_press/button_press.h"
+#include "tasks/calibration_sweep/sweeps.h"
 #include "tasks/feature/feature_estimators.h"
 #include "tasks/floating_press/floating_press.h"
 #include "tasks/inertial/inertial_estimators.h"
@@ -55,6 +56,9 @@ Registry builtin_registry() {
   registry.tasks.push_back(tasks::station_keeping_task());
   registry.tasks.push_back(tasks::wall_following_task());
   registry.tasks.push_back(tasks::raft_home_task());
+  registry.estimators.push_back(tasks::encoders_estimator());
+  registry.tasks.push_back(tasks::raft_sweep_task());
+  registry.tasks.push_back(tasks::arm_sweep_task());
   registry.tasks.push_back(tasks::wait_task());
   return registry;
 }

@@ -26,13 +26,23 @@ std::filesystem::path Collector::collect(const Registry& registry, const std::st
   TrialFiles files = load_trial(registry, trial, rig_);
   for (const std::string& change : changes) files.set(change);
   rig_arguments_.apply_to(files);
+  return run_for_log(std::move(files), registry, trial, true, out);
+}
+
+std::filesystem::path Collector::record(const Registry& registry, double duration_s, const OutputFolder& out) const {
+  const std::string task = fmt::format("{{kind: wait, duration_s: {}}}", duration_s);
+  return run_for_log(rig_arguments_.errand(registry, rig_, "record", task), registry, "record", false, out);
+}
+
+std::filesystem::path Collector::run_for_log(TrialFiles files, const Registry& registry, const std::string& name,
+                                             bool may_move, const OutputFolder& out) const {
   out.check();
 
   const StopSignal signals;
   EventPrinter printer;
-  Run run(std::move(files), registry, {.seed = rig_arguments_.seed, .listener = &printer});
-  connect(run, {.realtime = realtime_, .enable_motion = enable_motion_});
-  std::filesystem::path log = out.create(trial) / "run-0001.mcap";
+  Run run(std::move(files), registry, {.seed = rig_arguments_.seed, .may_move = may_move, .listener = &printer});
+  connect(run, {.realtime = realtime_, .may_move = may_move, .enable_motion = enable_motion_});
+  std::filesystem::path log = out.create(name) / "run-0001.mcap";
   run.open_log(log);
   const RunResult result = run.execute();
   if (result.verdict == Verdict::pass) return log;

@@ -24,8 +24,13 @@ class Collector {
   /// aborted, and an UndeterminedError if it failed; the log is kept.
   std::filesystem::path collect(const Registry& registry, const std::string& trial, const OutputFolder& out,
                                 const std::vector<std::string>& changes = {}) const;
+  /// The same for a rig that is left at rest for `duration_s`. Nothing is sent that could move it.
+  std::filesystem::path record(const Registry& registry, double duration_s, const OutputFolder& out) const;
 
  private:
+  std::filesystem::path run_for_log(TrialFiles files, const Registry& registry, const std::string& name, bool may_move,
+                                    const OutputFolder& out) const;
+
   std::string rig_;
   RigArguments rig_arguments_;
   bool realtime_ = false;
