@@ -1,5 +1,6 @@
 #include "cli/builtins.h"
 
+#include "cli/calibrate/arm/commands.h"
 #include "cli/commands/commands.h"
 #include "devices/camera/ir_camera.h"
 #include "devices/crossbow/device.h"
@@ -18,6 +19,7 @@
 #include "tasks/calibration_sweep/sweeps.h"
 #include "tasks/feature/feature_estimators.h"
 #include "tasks/floating_press/floating_press.h"
+#include "tasks/hand_calibration/hand_calibration.h"
 #include "tasks/inertial/inertial_estimators.h"
 #include "tasks/manual/manual.h"
 #include "tasks/raft_home/raft_home.h"
@@ -43,6 +45,7 @@ Registry builtin_registry() {
   registry.rigs.push_back(rigs::arm_rig());
   registry.tasks.push_back(tasks::button_press_task());
   registry.tasks.push_back(tasks::arm_home_task());
+  registry.tasks.push_back(tasks::hand_calibration_task());
   registry.rigs.push_back(rigs::floating_arm_rig());
   registry.tasks.push_back(tasks::floating_press_task());
   registry.estimators.push_back(tasks::wall_estimator());
@@ -85,6 +88,11 @@ std::vector<CommandType> builtin_commands() {
       // Studies
       study_wall_command(),
       study_two_step_command(),
+
+      // Calibration of a camera and an arm
+      calibrate_camera_command(),
+      calibrate_hand_eye_command(),
+      calibrate_tool_command(),
 
       // Logs
       log_info_command(),
