@@ -9,6 +9,7 @@ namespace hil::cli {
 namespace {
 
 constexpr Duration kListening = 2s;
+constexpr Duration kTimingWakeUps = 1s;
 
 struct Finding {
   DeviceHealth health;
@@ -59,6 +60,30 @@ Outcome outcome_of(const std::vector<Finding>& findings, bool a_port_failed) {
   return outcome;
 }
 
+/// The machine's part: how punctually a loop is woken, with the rig's `real_time` settings.
+void add_machine(Outcome& outcome, const Testbed& testbed) {
+  const RealTime real_time(testbed.real_time());
+  const WakeUpLatency latency = measure_wake_up_latency(kTimingWakeUps);
+  const double rate_hz = 1.0 / to_seconds(testbed.period());
+  const double highest_hz = latency.highest_rate_hz();
+  const auto us = [](Duration duration) { return 1e6 * to_seconds(duration); };
+  outcome.text += fmt::format(
+      "\nmachine: {}\nmachine: wake-up latency {:.0f} us median, {:.0f} us at the 99th percentile, {:.0f} us at worst\n"
+      "machine: it can hold {:.0f} Hz without a missed tick, and the rig runs at {:g} Hz{}\n",
+      real_time.summary(), us(latency.median), us(latency.percentile_99), us(latency.worst), std::floor(highest_hz),
+      rate_hz, highest_hz < rate_hz ? ": expect missed ticks" : "");
+  for (const std::string& refusal : real_time.refusals()) outcome.text += fmt::format("machine: {}\n", refusal);
+  outcome.json["machine"] = {{"real_time_priority", real_time.scheduled()},
+                             {"memory_locked", real_time.locked()},
+                             {"pinned", real_time.cpu().has_value()},
+                             {"wake_up_median_s", to_seconds(latency.median)},
+                             {"wake_up_p99_s", to_seconds(latency.percentile_99)},
+                             {"wake_up_worst_s", to_seconds(latency.worst)},
+                             {"max_rate_hz", highest_hz},
+                             {"holds_rig_rate", highest_hz >= rate_hz},
+                             {"advice", real_time.refusals()}};
+}
+
 class Check final : public Command {
  public:
   std::vector<Argument> arguments() override {
@@ -86,7 +111,9 @@ class Check final : public Command {
     while (!testbed.closed() && sense(run) < now + 500ms) {
     }
     if (StopSignal::request()) throw DeviceError(std::string(StopSignal::request()->view()));
-    return outcome_of(findings, !unopened_.empty());
+    Outcome outcome = outcome_of(findings, !unopened_.empty());
+    add_machine(outcome, testbed);
+    return outcome;
   }
 
  private:

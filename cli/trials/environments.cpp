@@ -66,6 +66,7 @@ class RealEnvironment final : public Environment {
     if (device.emulated()) resolved.address = server_->address(device.role(), port);
     return io_.open(resolved);
   }
+  void hasten_ports(int priority) override { io_.hasten(priority); }
 
  private:
   RealClock clock_;

@@ -16,6 +16,7 @@
 #include "devices/transport/open_serial.h"
 #include "devices/transport/open_socket.h"
 #include "devices/transport/system.h"
+#include "hil/base/real_time.h"
 
 namespace hil::devices {
 namespace {
@@ -261,6 +262,8 @@ IoThread::~IoThread() {
   state_->context.stop();
   state_->thread.join();
 }
+
+void IoThread::hasten(int priority) { hil::hasten(state_->thread.native_handle(), priority); }
 
 std::unique_ptr<Link> IoThread::open(const Port& port) {
   return std::make_unique<PortLink>(state_->context, std::make_shared<Channel>(state_->context, state_->clock, port));

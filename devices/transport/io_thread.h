@@ -22,6 +22,9 @@ class IoThread {
   /// a port that is forbidden, held by another program, or does not answer.
   std::unique_ptr<Link> open(const Port& port);
 
+  /// Gives the thread this SCHED_FIFO priority, where that is allowed.
+  void hasten(int priority);
+
  private:
   struct State;
   std::unique_ptr<State> state_;

@@ -86,6 +86,9 @@ void Run::open_log(const std::filesystem::path& path) {
   files_.attach_to(recorder_);
   recorder_.open(path, loop_.real_time ? Recorder::Writing::on_own_thread : Recorder::Writing::between_ticks);
   log_name_ = path.filename();
+  if (!loop_.real_time || options_.attendant == nullptr) return;
+  attendant_ = options_.attendant;
+  attendant_->run_begins(*this, recorder_.open_feed());
 }
 
 RunResult Run::execute() {
@@ -96,8 +99,16 @@ RunResult Run::execute() {
   return finish();
 }
 
+void Run::start_ticking() {
+  if (loop_.real_time) {
+    real_time_.emplace(testbed_.real_time());
+    if (real_time_->scheduled()) environment_->hasten_ports(std::max(testbed_.real_time().priority - 1, 1));
+  }
+  metronome_.emplace(environment_->clock(), testbed_.period());
+}
+
 TickRecord Run::wait() {
-  if (!metronome_) metronome_.emplace(environment_->clock(), testbed_.period());
+  if (!metronome_) start_ticking();
   const TickRecord timing = metronome_->wait();
   environment_->advance(timing.time);
   testbed_.between_ticks(timing.time);
@@ -109,6 +120,10 @@ void Run::tick(TickRecord timing, std::optional<Note> stop_request) noexcept {
   if (!stop_request) stop_request = recorder_.failure();
   if (stop_request && !std::exchange(stop_logged_, true)) stop_topic_.publish({stop_request->view()});
   controller_.tick(now_, stop_request);
+  if (attendant_ != nullptr) {
+    log_notes();
+    attendant_->ticked(*this, now_);
+  }
   if (loop_.real_time) timing.work = environment_->clock().now() - now_;
   count_tick(timing);
 }
@@ -129,6 +144,11 @@ void Run::begin_tick(Time now) {
       outline_topic_.publish({outline.name, id++, outline.points_m});
     }
   }
+  if (loop_.ticks == 0 && real_time_) {
+    report(Severity::info, "loop", Note("{}", real_time_->summary()));
+    const Severity severity = testbed_.simulated() ? Severity::info : Severity::warning;
+    for (const std::string& refusal : real_time_->refusals()) report(severity, "loop", Note("{}", refusal));
+  }
   // The controller is not told of a fault. It is an event so that a reader can set cause beside effect.
   for (; next_fault_ < procedure_.faults.size() && procedure_.faults[next_fault_].start <= now; ++next_fault_) {
     const Fault& fault = procedure_.faults[next_fault_];
@@ -137,6 +157,14 @@ void Run::begin_tick(Time now) {
            fault.end == Time::max()
                ? Note("injected fault: {}, for good", kind)
                : Note("injected fault: {}, for {:g} s", kind, to_seconds(fault.end - fault.start)));
+  }
+}
+
+void Run::log_notes() noexcept {
+  constexpr std::string_view kSource = "operator";
+  while (const std::optional<std::string_view> text = attendant_->next_note()) {
+    events_topic_.publish({now_, Severity::info, kSource, *text});  // Whole, where a Note would cut it.
+    if (options_.listener != nullptr) options_.listener->report(Severity::info, kSource, Note("{}", *text));
   }
 }
 
@@ -163,6 +191,7 @@ RunResult Run::finish(std::string mishap) {
     device.detach();
   }
   metronome_.reset();
+  real_time_.reset();
   environment_.reset();
 
   if (result.verdict == Verdict::pass) {
@@ -177,11 +206,16 @@ RunResult Run::finish(std::string mishap) {
   }
   recorder_.add_metadata(
       "result", {{"verdict", std::string(to_string(result.verdict))}, {"reason", result.reason}, {"mishap", mishap}});
+  if (attendant_ != nullptr) {
+    attendant_->close_notes();
+    log_notes();
+  }
   recorder_.close();
   if (const auto failure = recorder_.failure(); failure && result.verdict != Verdict::aborted) {
     result.verdict = Verdict::aborted;
     result.reason = failure->view();
   }
+  if (attendant_ != nullptr) attendant_->run_ended(result);
   return result;
 }
 

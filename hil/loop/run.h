@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "hil/loop/attendant.h"
 #include "hil/loop/controller.h"
 #include "hil/loop/environment.h"
 #include "hil/loop/metronome.h"
@@ -15,8 +16,9 @@ namespace hil {
 struct RunOptions {
   std::uint64_t seed = 1;
   bool may_move = true;
-  bool replaying = false;      ///< The bytes come from a log, so nothing is simulated or captured.
-  Events* listener = nullptr;  ///< Also told of every event, in the tick.
+  bool replaying = false;          ///< The bytes come from a log, so nothing is simulated or captured.
+  Events* listener = nullptr;      ///< Also told of every event, in the tick.
+  Attendant* attendant = nullptr;  ///< Follows the run, if it is logged on the real clock.
 };
 
 /// One run of a trial. Construction reads and checks both files in full, and touches nothing outside.
@@ -27,6 +29,10 @@ class Run final : private Events {
   /// With the fallbacks that were used written in, and the files that they name read.
   [[nodiscard]] const TrialFiles& files() const { return files_; }
   Testbed& testbed() { return testbed_; }
+  [[nodiscard]] const Testbed& testbed() const { return testbed_; }
+  [[nodiscard]] std::uint64_t seed() const { return options_.seed; }
+  /// From `connect` until `finish`.
+  [[nodiscard]] const Clock& clock() const { return environment_->clock(); }
   [[nodiscard]] const Procedure& procedure() const { return procedure_; }
   [[nodiscard]] const Controller& controller() const { return controller_; }
   /// Null where every device is on a port.
@@ -59,7 +65,9 @@ class Run final : private Events {
  private:
   void report(Severity severity, std::string_view source, const Note& note) noexcept override;
   std::unique_ptr<Link> open_link(const Device& device, std::size_t port);
+  void start_ticking();
   void begin_tick(Time now);
+  void log_notes() noexcept;
   void count_tick(const TickRecord& timing);
 
   TrialFiles files_;
@@ -78,7 +86,9 @@ class Run final : private Events {
   Procedure procedure_;
   Controller controller_;
 
+  std::optional<RealTime> real_time_;
   std::optional<Metronome> metronome_;
+  Attendant* attendant_ = nullptr;
   bool stop_logged_ = false;
   std::size_t next_fault_ = 0;
   LoopHealth loop_;

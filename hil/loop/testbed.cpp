@@ -22,6 +22,14 @@ bool is_plain_word(const std::string& role) {
   return !role.empty() && role.size() <= 32 && std::ranges::all_of(role, plain);
 }
 
+RealTimeOptions read_real_time(const Section& config) {
+  RealTimeOptions options;
+  options.priority = static_cast<int>(config.integer("priority", options.priority, {0, 98}));
+  if (config.has("cpu")) options.cpu = static_cast<int>(config.integer("cpu", {0, CPU_SETSIZE - 1}));
+  options.lock_memory = config.flag("lock_memory", options.lock_memory);
+  return options;
+}
+
 }  // namespace
 
 Testbed::Testbed(const Section& file, const Registry& registry, bool may_move, Recorder& recorder, Events& events)
@@ -29,6 +37,7 @@ Testbed::Testbed(const Section& file, const Registry& registry, bool may_move, R
       name_(file.text("name", std::filesystem::path(file.origin().file).stem().string())),
       type_(&named_type(registry.rigs, file, "kind")),
       period_(from_seconds(1.0 / file.number("rate_hz", {1, 2000}))),
+      real_time_(read_real_time(file.section("real_time"))),
       served_by_emulator_(file.flag("emulated", false)) {
   file.skip("summary");
   const Section devices = file.required_section("devices");

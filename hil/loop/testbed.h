@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "hil/base/real_time.h"
 #include "hil/device/device.h"
 #include "hil/loop/registry.h"
 
@@ -20,6 +21,7 @@ class Testbed {
   [[nodiscard]] const Section& file() const { return file_; }
   [[nodiscard]] const RigType& type() const { return *type_; }
   [[nodiscard]] Duration period() const { return period_; }
+  [[nodiscard]] const RealTimeOptions& real_time() const { return real_time_; }
   /// Whether any device is an emulator, here or in another process.
   [[nodiscard]] bool simulated() const;
   [[nodiscard]] bool all_emulated() const;
@@ -45,6 +47,7 @@ class Testbed {
   std::string name_;
   const RigType* type_;
   Duration period_;
+  RealTimeOptions real_time_;
   bool served_by_emulator_;
   Board board_;
   std::list<Device> devices_;

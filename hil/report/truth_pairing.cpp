@@ -38,7 +38,9 @@ void TruthPairing::settle() {
        waiting_.pop_front()) {
     const auto& [pose, covariance] = waiting_.front();
     if (const auto truth = pose_at(truth_, pose.time, from_seconds(PoseDifference::kLongestStepS))) {
-      check_.add_error(to_seconds(pose.time), error_of(pose, *truth), HonestyCheck::Matrix(covariance.data()));
+      const HonestyCheck::Matrix matrix(covariance.data());
+      latest_ = {pose.time, error_of(pose, *truth), matrix.diagonal().cwiseSqrt()};
+      check_.add_error(to_seconds(pose.time), latest_->error, matrix);
     }
   }
 }
