@@ -19,6 +19,7 @@ add_subdirectory(tasks)
 add_subdirectory(calibration)
 add_subdirectory(cli)
 add_subdirectory(examples)
+add_subdirectory(packaging)
 
 if(HIL_BUILD_TESTS)
   enable_testing()

@@ -6,4 +6,3 @@ target_link_libraries(hil_cli PUBLIC hil::calibration hil::rigs hil::tasks PRIVA
 add_executable(hil main.cpp)
 target_link_libraries(hil PRIVATE hil::cli)
 target_precompile_headers(hil REUSE_FROM hil_cli)
-install(TARGETS hil)

@@ -1,13 +1,11 @@
 #include "cli/builtins.h"
 
-#include "cli/calibrate/arm/commands.h"
 #include "cli/commands/commands.h"
 #include "devices/camera/ir_camera.h"
 #include "devices/crossbow/device.h"
 #include "devices/hokuyo/device.h"
 #include "devices/joint_stream/joint_stream.h"
 #include "devices/maestro/device.h"
-#include "devices/modem/device.h"
 #include "devices/qsb/device.h"
 #include "devices/ur/ur.h"
 #include "devices/xsens/device.h"
@@ -15,13 +13,11 @@
 #include "rigs/floating/floating_rig.h"
 #include "rigs/raft/raft.h"
 #include "rigs/shipped.h"
-#include "rigs/target/with_target.h"
 #include "tasks/arm_home/arm_home.h"
 #include "tasks/button_press/button_press.h"
 #include "tasks/calibration_sweep/sweeps.h"
 #include "tasks/feature/feature_estimators.h"
 #include "tasks/floating_press/floating_press.h"
-#include "tasks/hand_calibration/hand_calibration.h"
 #include "tasks/inertial/inertial_estimators.h"
 #include "tasks/manual/manual.h"
 #include "tasks/raft_home/raft_home.h"
@@ -42,15 +38,12 @@ Registry builtin_registry() {
   registry.devices.push_back(devices::pololu_maestro());
   registry.devices.push_back(devices::usdigital_qsb());
   registry.devices.push_back(devices::ir_camera());
-  registry.devices.push_back(devices::nmea_modem());
   registry.devices.push_back(devices::ur_rtde());
   registry.devices.push_back(devices::joint_stream_arm());
   registry.rigs.push_back(rigs::arm_rig());
   registry.tasks.push_back(tasks::button_press_task());
   registry.tasks.push_back(tasks::arm_home_task());
-  registry.tasks.push_back(tasks::hand_calibration_task());
   registry.rigs.push_back(rigs::floating_arm_rig());
-  registry.rigs.push_back(rigs::with_target(rigs::floating_arm_rig()));
   registry.tasks.push_back(tasks::floating_press_task());
   registry.estimators.push_back(tasks::wall_estimator());
   registry.estimators.push_back(tasks::wall_pairs_estimator());
@@ -59,7 +52,7 @@ Registry builtin_registry() {
   registry.estimators.push_back(tasks::inertial_estimator());
   registry.estimators.push_back(tasks::inertial_two_step_estimator());
   registry.estimators.push_back(tasks::inertial_ekf_estimator());
-  registry.rigs.push_back(rigs::with_target(rigs::raft_rig()));
+  registry.rigs.push_back(rigs::raft_rig());
   registry.tasks.push_back(tasks::station_keeping_task());
   registry.tasks.push_back(tasks::wall_following_task());
   registry.tasks.push_back(tasks::raft_home_task());
@@ -92,11 +85,6 @@ std::vector<CommandType> builtin_commands() {
       // Studies
       study_wall_command(),
       study_two_step_command(),
-
-      // Calibration of a camera and an arm
-      calibrate_camera_command(),
-      calibrate_hand_eye_command(),
-      calibrate_tool_command(),
 
       // Logs
       log_info_command(),

@@ -19,7 +19,6 @@ set_target_properties(hil_capture PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY 
 target_include_directories(hil_capture PRIVATE ${PROJECT_SOURCE_DIR})
 hil_link_opencv(hil_capture core imgproc imgcodecs videoio)
 add_dependencies(hil_devices hil_capture)
-install(TARGETS hil_capture LIBRARY DESTINATION lib/hil)
 find_package(ZLIB REQUIRED)
 target_link_libraries(hil_devices PRIVATE ZLIB::ZLIB)
 

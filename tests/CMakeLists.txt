@@ -31,3 +31,6 @@ hil_link_opencv(test_calibration core imgproc calib3d aruco)
 add_subdirectory(clients)
 add_dependencies(test_cli hil joint_stream_bridge)
 target_link_libraries(test_rigs PRIVATE orocos-kdl)
+
+add_test(NAME structure/check_structure COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/structure/check_structure_test.sh)
+add_test(NAME packaging/package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/package_test.sh ${PROJECT_BINARY_DIR})

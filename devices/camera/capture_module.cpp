@@ -12,7 +12,8 @@ namespace hil::devices::camera {
 void* module_symbol(const char* name) {
   const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe");
   const std::filesystem::path path = program.parent_path().parent_path() / "lib/hil/hil_capture.so";
-  void* const module = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
+  // A user's own program lies elsewhere, and has the module's folder in its run path.
+  void* const module = dlopen((exists(path) ? path : path.filename()).c_str(), RTLD_LAZY | RTLD_LOCAL);
   void* const entry = module == nullptr ? nullptr : dlsym(module, name);
   if (entry == nullptr) throw std::runtime_error(fmt::format("the capture module does not load: {}", dlerror()));
   return entry;

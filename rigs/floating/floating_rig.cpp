@@ -6,7 +6,7 @@
 #include "hil/loop/arm.h"
 #include "hil/loop/disturbable.h"
 #include "rigs/arm/arm_rig.h"
-#include "rigs/arm/hand_frames.h"
+#include "rigs/arm/placement.h"
 #include "rigs/floating/vehicle_model.h"
 
 namespace hil::rigs {
@@ -29,14 +29,9 @@ class FloatingRig final : public Rig, public Disturbable {
     setup.board.make<FloatingVehicle>("vehicle", model_.nominal());
     setup.board.post("switches", *setup.board.find<Stream<SwitchSample>>("arm"));
     if (const auto mount = read_imu_mount(setup.config)) setup.board.make<Eigen::Isometry3d>("imu", *mount);
-    if (const Section vehicle = setup.config.section("vehicle"); vehicle.has("disturbance")) {
-      water_ = Water(own_water_.emplace(vehicle.section("disturbance")), 0);
-    }
   }
 
-  void disturb(const Section& level, std::uint64_t seed) override {
-    water_ = Water(own_water_ && level.keys().empty() ? *own_water_ : level, seed);
-  }
+  void disturb(const Section& level, std::uint64_t seed) override { water_ = Water(level, seed); }
 
   std::optional<AxisValues> plan(const Command& command, Time now) override {
     const auto* const wrench = std::get_if<Wrench>(&command);
@@ -92,7 +87,6 @@ class FloatingRig final : public Rig, public Disturbable {
   VehicleModel model_;
   Duration longest_step_;
   double allowed_gap_m_;
-  std::optional<Section> own_water_;  // For a trial that names none.
   Water water_;
 
   std::optional<Time> afloat_at_;                     // Of the last step; empty while the arm holds the vehicle.
@@ -105,7 +99,7 @@ class FloatingRig final : public Rig, public Disturbable {
 std::optional<Eigen::Isometry3d> read_imu_mount(const Section& rig) {
   const Section devices = rig.section("devices");
   if (!devices.has("imu")) return std::nullopt;
-  return read_hand_mount(rig, "imu");
+  return read_placement(devices.section("imu").section("mount"));
 }
 
 std::unique_ptr<Rig> make_floating_rig(const RigSetup& setup) { return std::make_unique<FloatingRig>(setup); }
