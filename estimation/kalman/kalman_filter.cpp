@@ -128,5 +128,6 @@ Innovation KalmanFilter<N>::update(const Measurement& measurement) {
 
 template class KalmanFilter<6>;
 template class KalmanFilter<9>;
+template class KalmanFilter<12>;
 
 }  // namespace hil::estimation
