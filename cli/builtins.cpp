@@ -81,6 +81,7 @@ std::vector<CommandType> builtin_commands() {
       estimate_arm_command(),
       estimate_feature_command(),
       estimate_inertial_command(),
+      estimate_mosaic_command(),
 
       // Studies
       study_wall_command(),

@@ -20,6 +20,7 @@ CommandType estimate_wall_command();
 CommandType estimate_arm_command();
 CommandType estimate_feature_command();
 CommandType estimate_inertial_command();
+CommandType estimate_mosaic_command();
 
 // Studies
 CommandType study_wall_command();

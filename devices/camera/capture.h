@@ -32,10 +32,19 @@ class Capture : public Interface {
     Picture picture;  ///< Valid until the next call.
     /// The device's clock, or the time since a recording's start. A stream has none.
     std::optional<double> stamp_s;
+    /// The same picture as blue, green and red, where video has them.
+    const std::uint8_t* colours = nullptr;
+  };
+
+  struct Extent {
+    int pictures = 0;  ///< As a video claims; 0 where it is not known.
+    double rate_hz = 0.0;
   };
 
   /// Waits for the next picture; nothing at the end of a recording. Throws std::runtime_error with the cause.
   virtual std::optional<Shot> read() = 0;
+  /// Of a video.
+  [[nodiscard]] virtual Extent extent() const { return {}; }
 };
 
 /// Throws std::runtime_error with the cause.

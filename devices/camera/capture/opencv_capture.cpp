@@ -84,7 +84,12 @@ class VideoCapture final : public Capture {
     } else {
       cv::cvtColor(frame_, grey_, cv::COLOR_BGR2GRAY);
     }
-    return Shot{view_of(grey_), stamp_s()};
+    return Shot{view_of(grey_), stamp_s(), frame_.type() == CV_8UC3 && frame_.isContinuous() ? frame_.data : nullptr};
+  }
+
+  [[nodiscard]] Extent extent() const override {
+    const double frames = video_.get(cv::CAP_PROP_FRAME_COUNT);
+    return {frames > 0.0 && frames < 1e9 ? static_cast<int>(frames) : 0, rate_hz_};
   }
 
  private:
