@@ -86,11 +86,13 @@ std::vector<CommandType> builtin_commands() {
       // Studies
       study_wall_command(),
       study_two_step_command(),
+      study_mosaic_command(),
 
       // Logs
       log_info_command(),
       log_export_command(),
       log_recover_command(),
+      compare_command(),
   };
 }
 

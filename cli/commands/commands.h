@@ -25,10 +25,12 @@ CommandType estimate_mosaic_command();
 // Studies
 CommandType study_wall_command();
 CommandType study_two_step_command();
+CommandType study_mosaic_command();
 
 // Logs
 CommandType log_info_command();
 CommandType log_export_command();
 CommandType log_recover_command();
+CommandType compare_command();
 
 }  // namespace hil::cli

@@ -17,7 +17,8 @@ struct Moments {
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
   Eigen::Matrix3d turn = Eigen::Matrix3d::Zero();  ///< R_truth R_estimate'
 
-  explicit Moments(std::span<const PosePair> pairs) : truth(pairs[0].truth.position), estimate(pairs[0].estimate.position) {
+  explicit Moments(std::span<const PosePair> pairs)
+      : truth(pairs[0].truth.position), estimate(pairs[0].estimate.position) {
     // Counted from the first, so that a path that stands still has no variance at all.
     const double share = 1.0 / static_cast<double>(pairs.size());
     Eigen::Vector3d truth_shift = Eigen::Vector3d::Zero();
@@ -79,7 +80,8 @@ Alignment find_alignment(std::span<const PosePair> pairs, Align kind) {
   result.motion = {moments.truth - result.scale * rotation * moments.estimate, Eigen::Quaterniond(rotation)};
 
   if (still) {
-    result.doubt = "a path stands still, so the orientations alone give the alignment's rotation, and the scale stays 1";
+    result.doubt =
+        "a path stands still, so the orientations alone give the alignment's rotation, and the scale stays 1";
   } else if (shared * shared < 0.5 * moments.truth_variance * moments.estimate_variance) {
     result.doubt = "the paths differ by as much as they move, so the alignment means little, and may hide the error";
   } else if (kind != Align::yaw && spread[1] < 1e-4 * spread[0]) {

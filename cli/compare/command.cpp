@@ -51,15 +51,16 @@ void check_pairs(Comparison& comparison) {
         to_seconds(estimate.back().time + offset), to_seconds(truth.front().time) - to_seconds(estimate.front().time)));
   }
   if (2 * pairs >= estimate.size()) return;
-  const std::string cause =
-      fmt::format("{} of the estimate's {} poses have a truth within {:g} s, and {} lie in its span of time; see --max-dt, "
-                  "--interpolate and --time-offset",
-                  pairs, estimate.size(), to_seconds(comparison.pairing.max_dt), overlapping);
+  const std::string cause = fmt::format(
+      "{} of the estimate's {} poses have a truth within {:g} s, and {} lie in its span of time; see --max-dt, "
+      "--interpolate and --time-offset",
+      pairs, estimate.size(), to_seconds(comparison.pairing.max_dt), overlapping);
   if (pairs == 0) throw UndeterminedError(cause);
   comparison.tracks.warnings.push_back("only " + cause);
 }
 
-void write_results(const Comparison& comparison, const nlohmann::ordered_json& json, const std::filesystem::path& folder) {
+void write_results(const Comparison& comparison, const nlohmann::ordered_json& json,
+                   const std::filesystem::path& folder) {
   std::vector<PoseRecord> aligned;
   for (const PoseRecord& pose : comparison.tracks.estimate.poses) {
     aligned.push_back(comparison.alignment(Pose::of(pose)).at(pose.time + comparison.pairing.offset));
@@ -85,18 +86,23 @@ class Compare final : public Command {
         {"--delta-unit poses|s|m", "Its unit; metres are along the truth", &delta_unit_}};
     for (TrackSource* source : {&truth_, &estimate_}) {
       const std::string& role = source->role;
-      all.insert(all.end(),
-                 {{fmt::format("--{}-format tum|euroc|kitti", role), "Where the columns do not tell", &source->format},
-                  {fmt::format("--{}-times FILE", role), "A time for each row, as in KITTI's times.txt", &source->times},
-                  {fmt::format("--{}-topic TOPIC", role), fmt::format("Of a log, in place of /{}/pose", role), &source->topic},
-                  {fmt::format("--{}-frame NAME", role), "The child frame, where the topic has several", &source->frame}});
+      all.insert(
+          all.end(),
+          {{fmt::format("--{}-format tum|euroc|kitti", role), "Where the columns do not tell", &source->format},
+           {fmt::format("--{}-times FILE", role), "A time for each row, as in KITTI's times.txt", &source->times},
+           {fmt::format("--{}-topic TOPIC", role), fmt::format("Of a log, in place of /{}/pose", role), &source->topic},
+           {fmt::format("--{}-frame NAME", role), "The child frame, where the topic has several", &source->frame}});
     }
     return out_.after(std::move(all), "Folder for report.html, result.json, errors.csv and aligned.tum");
   }
 
   Outcome run(const Context& /*context*/) override {
     const auto align = chosen<Align>("--align", align_,
-                                     {{"none", Align::none}, {"se3", Align::se3}, {"sim3", Align::sim3}, {"yaw", Align::yaw}, {"origin", Align::origin}});
+                                     {{"none", Align::none},
+                                      {"se3", Align::se3},
+                                      {"sim3", Align::sim3},
+                                      {"yaw", Align::yaw},
+                                      {"origin", Align::origin}});
     const Delta delta = checked_delta();
     out_.check();
 
@@ -114,7 +120,8 @@ class Compare final : public Command {
 
     std::vector<std::string>& warnings = c.tracks.warnings;
     if (!c.alignment.doubt.empty()) warnings.push_back(c.alignment.doubt);
-    if (c.relative.empty()) warnings.push_back(fmt::format("no two pairs are {} apart: no relative error", c.delta_name));
+    if (c.relative.empty())
+      warnings.push_back(fmt::format("no two pairs are {} apart: no relative error", c.delta_name));
     for (const std::string& warning : warnings) warn(warning);
 
     Outcome outcome{.json = comparison_json(c), .text = comparison_text(c)};
@@ -128,7 +135,8 @@ class Compare final : public Command {
  private:
   [[nodiscard]] Delta checked_delta() const {
     using Unit = Delta::Unit;
-    const auto unit = chosen<Unit>("--delta-unit", delta_unit_, {{"poses", Unit::poses}, {"s", Unit::seconds}, {"m", Unit::metres}});
+    const auto unit =
+        chosen<Unit>("--delta-unit", delta_unit_, {{"poses", Unit::poses}, {"s", Unit::seconds}, {"m", Unit::metres}});
     if (unit == Unit::poses && delta_ != std::floor(delta_)) {
       throw InputError({"--delta"}, "must be a whole number of poses; see --delta-unit");
     }

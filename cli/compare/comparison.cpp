@@ -17,7 +17,7 @@ constexpr std::array<const char*, 3> kAxisNames{"x", "y", "z"};
 struct SummaryPart {
   const char* key;
   const char* label;
-  double Summary::*value;
+  double Summary::* value;
 };
 constexpr auto kSummaryParts = std::to_array<SummaryPart>({{"rmse", "RMS", &Summary::rmse},
                                                            {"mean", "Mean", &Summary::mean},
@@ -41,7 +41,8 @@ std::vector<Measure> measures_of(const Comparison& c) {
                                 {"ape", "deg", "Absolute", angle(c.absolute)},
                                 {"rpe", "m", relative, distance(c.relative)},
                                 {"rpe", "deg", relative, angle(c.relative)}};
-  if (!c.relative_scaled.empty()) measures.push_back({"rpe_scaled", "m", relative + ", scaled", distance(c.relative_scaled)});
+  if (!c.relative_scaled.empty())
+    measures.push_back({"rpe_scaled", "m", relative + ", scaled", distance(c.relative_scaled)});
   return measures;
 }
 
@@ -62,18 +63,20 @@ std::vector<Fact> facts_of(const Comparison& c) {
   const auto described = [](const Track& track) {
     return fmt::format("{}, {}", track.name, count_of(track.poses.size(), "pose"));
   };
-  const std::string rule = c.tracks.timed ? fmt::format("{} within {:g} s", c.pairing.interpolate ? "interpolated" : "nearest",
-                                                        to_seconds(c.pairing.max_dt))
-                                          : "by row";
-  std::vector<Fact> facts{
-      {"Truth", described(c.tracks.truth)},
-      {"Estimate", described(c.tracks.estimate)},
-      {"Pairs", fmt::format("{}, {}, along {} m", c.pairs.size(), rule, format_number(distances_along(c.pairs).back()))},
-      {"Alignment", c.align_name}};
+  const std::string rule = c.tracks.timed
+                               ? fmt::format("{} within {:g} s", c.pairing.interpolate ? "interpolated" : "nearest",
+                                             to_seconds(c.pairing.max_dt))
+                               : "by row";
+  std::vector<Fact> facts{{"Truth", described(c.tracks.truth)},
+                          {"Estimate", described(c.tracks.estimate)},
+                          {"Pairs", fmt::format("{}, {}, along {} m", c.pairs.size(), rule,
+                                                format_number(distances_along(c.pairs).back()))},
+                          {"Alignment", c.align_name}};
   if (c.alignment.scale != 1.0) facts.push_back({"Scale", fmt::format("{:.6f}", c.alignment.scale)});
   if (c.pairing.offset != 0s) facts.push_back({"Time offset", fmt::format("{:.4f} s", to_seconds(c.pairing.offset))});
   if (c.drift) {
-    facts.push_back({"Drift", fmt::format("{:.3f} %, and {:.3f} deg in 100 m", c.drift->percent, c.drift->deg_per_100_m)});
+    facts.push_back(
+        {"Drift", fmt::format("{:.3f} %, and {:.3f} deg in 100 m", c.drift->percent, c.drift->deg_per_100_m)});
   }
   return facts;
 }
@@ -110,7 +113,7 @@ Plot panel(const Comparison& c, std::string y_label) {
 double abscissa(const Comparison& c, Time time) { return to_seconds(time - c.pairs.front().time); }
 
 std::array<Plot, 2> error_panels(const Comparison& c, const PoseErrors& errors) {
-  const auto of_part = [&](double PoseError::*part, std::string_view key, std::string_view name) {
+  const auto of_part = [&](double PoseError::* part, std::string_view key, std::string_view name) {
     const Summary summary = *summarise(values_of(errors, part));
     const DisplayUnit unit = display_unit(key, summary.max);
     Series series;

@@ -74,7 +74,7 @@ std::vector<double> distances_along(std::span<const PosePair> pairs) {
   return distances;
 }
 
-std::vector<double> values_of(const PoseErrors& errors, double PoseError::*part) {
+std::vector<double> values_of(const PoseErrors& errors, double PoseError::* part) {
   std::vector<double> values(errors.size());
   std::ranges::transform(errors, values.begin(), part);
   return values;

@@ -46,7 +46,7 @@ struct Summary {
   double min = 0.0;
   double max = 0.0;
 };
-std::vector<double> values_of(const PoseErrors& errors, double PoseError::*part);
+std::vector<double> values_of(const PoseErrors& errors, double PoseError::* part);
 /// Nothing without values.
 std::optional<Summary> summarise(std::vector<double> values);
 

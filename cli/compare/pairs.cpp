@@ -36,7 +36,8 @@ std::vector<PosePair> pair_by_time(std::span<const PoseRecord> truth, std::span<
   std::vector<PosePair> pairs;
   for (const PoseRecord& pose : estimate) {
     const Time time = pose.time + options.offset;
-    if (const auto partner = truth_at(truth, time, options)) pairs.push_back({time, Pose::of(*partner), Pose::of(pose)});
+    if (const auto partner = truth_at(truth, time, options))
+      pairs.push_back({time, Pose::of(*partner), Pose::of(pose)});
   }
   return pairs;
 }

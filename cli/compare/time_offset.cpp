@@ -72,7 +72,8 @@ OffsetFit fit_at(std::span<const PoseRecord> truth, std::span<const Stretch> str
   for (int i = 0; i < 2; ++i) {
     // What varies by less than a thousandth is steady but for rounding.
     const bool varies = spread_a[i] > 1e-6 * sum_aa[i] && spread_b[i] > 1e-6 * sum_bb[i];
-    if (varies && shared[i] > 0.0) fit.misfit *= std::max(1.0 - shared[i] * shared[i] / (spread_a[i] * spread_b[i]), 1e-15);
+    if (varies && shared[i] > 0.0)
+      fit.misfit *= std::max(1.0 - shared[i] * shared[i] / (spread_a[i] * spread_b[i]), 1e-15);
   }
   return fit;
 }
@@ -96,7 +97,9 @@ Duration find_time_offset(std::span<const PoseRecord> truth, std::span<const Pos
   const Duration step = range / steps;
   std::vector<OffsetFit> fits = fits_about(truth, stretches, guess, step, steps);
   const OffsetFit best = std::ranges::min(fits, {}, &OffsetFit::misfit);
-  const auto refuse = [](const std::string& cause) { throw UndeterminedError("cannot find the time offset: " + cause); };
+  const auto refuse = [](const std::string& cause) {
+    throw UndeterminedError("cannot find the time offset: " + cause);
+  };
   if (best.stretches < kFewestStretches) refuse("the two overlap too little at every offset in the range");
   if (best.misfit > 0.5) refuse("at no offset in the range do the two speed up or turn together");
   if (best.offset == fits.front().offset || best.offset == fits.back().offset) {

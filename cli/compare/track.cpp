@@ -80,7 +80,8 @@ NamedRows read_log(const TrackSource& source, Warnings& warnings) {
   } catch (const InputError& error) {
     // The exporter names its own option.
     std::string cause = error.what();
-    if (const std::size_t at = cause.rfind(" --frame"); at != std::string::npos) cause.insert(at + 3, source.role + "-");
+    if (const std::size_t at = cause.rfind(" --frame"); at != std::string::npos)
+      cause.insert(at + 3, source.role + "-");
     throw InputError(cause);
   }
   if (exported.rows == 0) throw InputError({source.path}, fmt::format("has no poses on {}", options.topic));
@@ -118,7 +119,8 @@ NamedRows read_rows(const TrackSource& source, Warnings& warnings) {
   if (!source.times.empty()) stamp_from_file(source.times, track);
   for (const PoseRecord& pose : track.rows.poses) {
     if (std::ranges::any_of(pose.position_m, [](double value) { return std::abs(value) > kFarthestM; })) {
-      throw InputError({track.name}, fmt::format("the position at {} lies beyond {:g} m", seconds_text(pose.time), kFarthestM));
+      throw InputError({track.name},
+                       fmt::format("the position at {} lies beyond {:g} m", seconds_text(pose.time), kFarthestM));
     }
   }
   return track;
@@ -128,9 +130,10 @@ NamedRows read_rows(const TrackSource& source, Warnings& warnings) {
 void stamp_like(const NamedRows& other, NamedRows& untimed, const TrackSource& source, Warnings& warnings) {
   std::vector<PoseRecord>& poses = untimed.rows.poses;
   if (poses.size() != other.rows.poses.size()) {
-    throw InputError({untimed.name},
-                     fmt::format("has no times, so rows pair by number, but it has {} and {} has {}; give its times with {}",
-                                 poses.size(), other.name, other.rows.poses.size(), option_of(source, "times")));
+    throw InputError(
+        {untimed.name},
+        fmt::format("has no times, so rows pair by number, but it has {} and {} has {}; give its times with {}",
+                    poses.size(), other.name, other.rows.poses.size(), option_of(source, "times")));
   }
   for (std::size_t row = 0; row < poses.size(); ++row) poses[row].time = other.rows.poses[row].time;
   if (other.rows.timed) warnings.push_back(fmt::format("{}: has no times, so rows pair by number", untimed.name));
@@ -150,7 +153,8 @@ Track in_order(NamedRows track, bool (&repeats)(const PoseRecord&, const PoseRec
   const std::size_t rows = poses.size();
   poses.erase(std::unique(poses.begin(), poses.end(), repeats), poses.end());
   if (poses.size() < rows) {
-    warnings.push_back(fmt::format("{}: {} of {} rows repeat a time stamp, and are dropped", track.name, rows - poses.size(), rows));
+    warnings.push_back(
+        fmt::format("{}: {} of {} rows repeat a time stamp, and are dropped", track.name, rows - poses.size(), rows));
   }
   if (const auto twice = std::ranges::adjacent_find(poses, same_stamp); twice != poses.end()) {
     warnings.push_back(fmt::format("{}: some times have several poses, first {}; each is scored", track.name,

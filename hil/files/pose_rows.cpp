@@ -25,9 +25,18 @@ std::vector<Column> euroc_columns(std::size_t width) {
 
 std::vector<Column> kitti_columns() {
   return {{.name = "t", .optional = true},
-          {"r11"}, {"r12"}, {"r13"}, {"x", {"tx", "t1"}},  //
-          {"r21"}, {"r22"}, {"r23"}, {"y", {"ty", "t2"}},  //
-          {"r31"}, {"r32"}, {"r33"}, {"z", {"tz", "t3"}}};
+          {"r11"},
+          {"r12"},
+          {"r13"},
+          {"x", {"tx", "t1"}},  //
+          {"r21"},
+          {"r22"},
+          {"r23"},
+          {"y", {"ty", "t2"}},  //
+          {"r31"},
+          {"r32"},
+          {"r33"},
+          {"z", {"tz", "t3"}}};
 }
 
 PoseRecord kitti_pose(const Table& table, std::size_t row) {

@@ -6,16 +6,13 @@
 #include <fmt/core.h>
 
 #include "hil/files/numerals.h"
-#include "hil/files/table.h"
+#include "hil/files/pose_rows.h"
 #include "hil/files/text_file.h"
 
 namespace hil {
 namespace {
 
 using Quaternion = std::array<double, 4>;
-
-/// Passes a quaternion that was rounded to two decimals, but not four other numbers in its place.
-constexpr double kLengthTolerance = 0.02;
 
 double dot_product(const Quaternion& a, const Quaternion& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -36,27 +33,11 @@ Quaternion slerp(const Quaternion& a, const Quaternion& b, double s) {
 }  // namespace
 
 TrajectoryFile read_trajectory(const std::filesystem::path& path) {
-  Table table = Table::read(path, {{"t"},
-                                   {"x", {"tx", "px", "p_RS_R_x"}},
-                                   {"y", {"ty", "py", "p_RS_R_y"}},
-                                   {"z", {"tz", "pz", "p_RS_R_z"}},
-                                   {"qx", {"q_RS_x"}},
-                                   {"qy", {"q_RS_y"}},
-                                   {"qz", {"q_RS_z"}},
-                                   {"qw", {"q_RS_w"}}});
+  Table table = Table::read(path, pose_columns());
   table.order_by_time("t");
   TrajectoryFile file{.warnings = table.warnings()};
   file.poses.reserve(table.size());
-  for (std::size_t row = 0; row < table.size(); ++row) {
-    const auto at = [&](std::string_view column) { return table.number(row, column); };
-    PoseRecord pose{table.time(row, "t"), {at("x"), at("y"), at("z")}, {at("qx"), at("qy"), at("qz"), at("qw")}};
-    const double length = std::sqrt(dot_product(pose.quaternion, pose.quaternion));
-    if (std::abs(length - 1.0) > kLengthTolerance) {
-      throw InputError(table.origin(row), fmt::format("the quaternion qx qy qz qw has length {:.4g}, not 1", length));
-    }
-    for (double& part : pose.quaternion) part /= length;
-    file.poses.push_back(pose);
-  }
+  for (std::size_t row = 0; row < table.size(); ++row) file.poses.push_back(pose_in_row(table, row));
   return file;
 }
 
