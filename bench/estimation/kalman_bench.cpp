@@ -1,3 +1,4 @@
+#include <Eigen/Geometry>
 #include <benchmark/benchmark.h>
 #include <opencv2/video/tracking.hpp>
 

@@ -3,21 +3,29 @@
 #include <algorithm>
 #include <array>
 
-#include <Eigen/Cholesky>
+// Stored logs replay bit for bit, so the order of each sum here is fixed. Functions are flattened because at -O2 most
+// of the time would go into calls between the layers of Eigen.
 
 namespace hil::estimation {
 namespace {
 
 constexpr double kNotANumber = std::numeric_limits<double>::quiet_NaN();
 
+/// Faster than Eigen's `allFinite`: zero times anything else is not zero.
+template <class Matrix>
+bool all_finite(const Matrix& matrix) {
+  return (0.0 * matrix).sum() == 0.0;
+}
+
 bool is_covariance(const Matrix6d& noise) {
   for (int i = 0; i < noise.rows(); ++i) {
     if (!usable_variance(noise(i, i))) return false;
   }
+  if (noise == Matrix6d(noise.diagonal().asDiagonal())) return true;
   // Singular is allowed, hence the margin.
   Matrix6d margin = noise;
   margin.diagonal() *= 1.0 + 1e-9;
-  return noise.allFinite() && cholesky_factor(margin).allFinite();
+  return all_finite(noise) && all_finite(cholesky_factor(margin));
 }
 
 Matrix6d inverse_from_factor(const Matrix6d& factor) {
@@ -48,9 +56,24 @@ double chi_square_gate(int rows) {
   return kGates[std::clamp(rows, 1, kMaxMeasurementRows) - 1];
 }
 
-Matrix6d cholesky_factor(const Matrix6d& matrix) {
-  const Eigen::LLT<Matrix6d> factor(matrix);
-  return factor.info() == Eigen::Success ? Matrix6d(factor.matrixL()) : Matrix6d::Constant(kNotANumber);
+[[gnu::flatten]] Matrix6d cholesky_factor(const Matrix6d& matrix) {
+  // Eigen's LLT does the same sums, but through blocks of run-time size, which takes three times as long.
+  Matrix6d factor = Matrix6d::Zero();
+#pragma GCC unroll 6
+  for (int column = 0; column < kMaxMeasurementRows; ++column) {
+    const auto remainder = [&](int row) {
+      if (column == 0) return matrix(row, 0);
+      double explained = factor(row, 0) * factor(column, 0);
+      for (int k = 1; k < column; ++k) explained += factor(row, k) * factor(column, k);
+      return matrix(row, column) - explained;
+    };
+    const double pivot = remainder(column);
+    if (pivot <= 0.0) return Matrix6d::Constant(kNotANumber);
+    factor(column, column) = std::sqrt(pivot);
+    for (int row = column + 1; row < kMaxMeasurementRows; ++row)
+      factor(row, column) = remainder(row) / factor(column, column);
+  }
+  return factor;
 }
 
 Matrix6d inverse_of_positive(const Matrix6d& matrix) { return inverse_from_factor(cholesky_factor(matrix)); }
@@ -64,7 +87,7 @@ bool KalmanFilter<N>::assign(const Vector& state, const Matrix& covariance) {
 }
 
 template <int N>
-bool KalmanFilter<N>::predict(const Transition& transition) {
+[[gnu::flatten]] bool KalmanFilter<N>::predict(const Transition& transition) {
   if (transition.noise.diagonal().minCoeff() < 0.0) return false;
   // P <- F P F' + Q,  as (P F')' F' + Q since P is symmetric.
   const Matrix half = times_transpose<N>(covariance_, transition.jacobian).transpose();
@@ -77,15 +100,15 @@ bool KalmanFilter<N>::widen(const Matrix& covariance) {
 }
 
 template <int N>
-Innovation KalmanFilter<N>::judge(const Measurement& measurement, Gain& gain) const {
+[[gnu::flatten]] Innovation KalmanFilter<N>::judge(const Measurement& measurement, Gain& gain) const {
   Innovation result{.source = measurement.source, .rows = measurement.rows};
-  if (!measurement.residual.allFinite() || !measurement.jacobian.allFinite()) return result;
+  if (!all_finite(measurement.residual) || !all_finite(measurement.jacobian)) return result;
 
   // S = H P H' + R,  K = P H' S^-1
   const Gain cross = covariance_.lazyProduct(measurement.jacobian.transpose());
   const Matrix6d spread = measurement.jacobian.lazyProduct(cross) + measurement.noise;
   const Matrix6d factor = cholesky_factor(spread);
-  if (!is_covariance(measurement.noise) || !factor.allFinite()) {
+  if (!is_covariance(measurement.noise) || !all_finite(factor)) {
     result.verdict = Innovation::Verdict::bad_variance;
     return result;
   }
@@ -110,7 +133,7 @@ Innovation KalmanFilter<N>::test(const Measurement& measurement) const {
 }
 
 template <int N>
-Innovation KalmanFilter<N>::update(const Measurement& measurement) {
+[[gnu::flatten]] Innovation KalmanFilter<N>::update(const Measurement& measurement) {
   Gain gain;
   Innovation result = judge(measurement, gain);
   if (!result.accepted()) return result;
@@ -129,5 +152,6 @@ Innovation KalmanFilter<N>::update(const Measurement& measurement) {
 template class KalmanFilter<6>;
 template class KalmanFilter<9>;
 template class KalmanFilter<12>;
+template class KalmanFilter<15>;
 
 }  // namespace hil::estimation
