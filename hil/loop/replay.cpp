@@ -5,6 +5,7 @@
 
 #include "hil/log/log_reader.h"
 #include "hil/log/topics.h"
+#include "hil/loop/worker.h"
 
 namespace hil {
 namespace {
@@ -31,10 +32,18 @@ class Tape {
   [[nodiscard]] const std::optional<Note>& stop_request() const { return stop_request_; }
   [[nodiscard]] const AxisValues& command() const { return command_; }
 
+  /// Gives a worker the findings that the current tick took up.
+  void remind(AnyWorker& worker) const {
+    for (const auto& [topic, findings] : findings_) {
+      if (topic == worker.topic()) worker.recall(as_bytes(findings));
+    }
+  }
+
   /// False once there is no further whole tick.
   bool next_tick() {
     for (auto& [prefix, traffic] : ports_) traffic = {};
     command_.clear();
+    findings_.clear();
     while (const LogMessage* message = reader_->next()) {
       const std::string& topic = message->channel->topic;
       if (topic == topics::kTiming) {
@@ -43,6 +52,7 @@ class Tape {
       }
       if (topic == topics::kStop) stop_request_ = Note("{}", message->as<TextRecord>().text);
       if (topic == topics::kAxes) command_ = message->as<ValuesRecord>().values;
+      if (topic.starts_with(kWorkerTopicPrefix)) findings_.emplace_back(topic, as_text(message->data));
       if (topic.ends_with("/rx") || topic.ends_with("/tx")) take_traffic(topic, message->as<LinkRecord>());
     }
     return false;
@@ -63,6 +73,7 @@ class Tape {
   TickRecord timing_;
   std::optional<Note> stop_request_;
   AxisValues command_;
+  std::vector<std::pair<std::string, std::string>> findings_;
 };
 
 /// Serves a port's logged bytes, and compares what is sent with what was.
@@ -128,6 +139,10 @@ struct Player {
     run.connect(std::move(owned));
   }
 
+  void remind_workers(const Tape& tape) const {
+    for (AnyWorker* worker : run.procedure().workers()) tape.remind(*worker);
+  }
+
   /// Ends the tick, and tells whether it commanded and sent what the tape has, bit for bit.
   bool end_tick(const Tape& tape) {
     run.end_tick();
@@ -180,9 +195,11 @@ ReplayResult replay(const std::filesystem::path& log, const Registry& registry, 
   ReplayResult result{.task = original.run.procedure().task_type};
   for (; !original.run.finished() && tape.next_tick(); ++result.ticks) {
     const Time now = tape.timing().time;
+    original.remind_workers(tape);
     original.run.tick(tape.timing(), tape.stop_request());
     if (!original.end_tick(tape) && !result.first_difference) result.first_difference = now;
     if (!changed) continue;
+    changed->remind_workers(tape);
     const bool decided_same = changed->run.follow(tape.timing(), original.run);
     if ((!changed->end_tick(tape) || !decided_same) && !result.changed_first_difference)
       result.changed_first_difference = now;

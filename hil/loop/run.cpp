@@ -6,6 +6,7 @@
 #include "hil/log/topics.h"
 #include "hil/loop/calibrations.h"
 #include "hil/loop/disturbable.h"
+#include "hil/loop/worker.h"
 
 namespace hil {
 namespace {
@@ -49,6 +50,8 @@ void Run::connect(std::unique_ptr<Environment> environment, const PortFailure& o
       on_failure(device, error.what());
     }
   }
+  if (!loop_.real_time) return;
+  for (AnyWorker* worker : procedure_.workers()) worker->start_thread();
 }
 
 std::unique_ptr<Link> Run::open_link(const Device& device, std::size_t port) {
@@ -59,7 +62,8 @@ std::unique_ptr<Link> Run::open_link(const Device& device, std::size_t port) {
                                   .port = device.ports()[port],
                                   .recorder = recorder_,
                                   .clock = environment_->real_clock(),
-                                  .open_plain = open_plain});
+                                  .open_plain = open_plain,
+                                  .board = &testbed_.board()});
 }
 
 void Run::open_log(const std::filesystem::path& path) {
@@ -112,12 +116,16 @@ TickRecord Run::wait() {
   const TickRecord timing = metronome_->wait();
   environment_->advance(timing.time);
   testbed_.between_ticks(timing.time);
+  for (AnyWorker* worker : procedure_.workers()) worker->between_ticks();
   return timing;
 }
 
 void Run::tick(TickRecord timing, std::optional<Note> stop_request) noexcept {
   begin_tick(timing.time);
   if (!stop_request) stop_request = recorder_.failure();
+  for (const AnyWorker* worker : procedure_.workers()) {
+    if (!stop_request) stop_request = worker->failure();
+  }
   if (stop_request && !std::exchange(stop_logged_, true)) stop_topic_.publish({stop_request->view()});
   controller_.tick(now_, stop_request);
   if (attendant_ != nullptr) {
