@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "devices/camera/options.h"
 #include "hil/device/clock_map.h"
 
 namespace hil::devices::camera {
@@ -22,10 +21,10 @@ std::optional<Spots> decode_spots(Bytes body) {
 
 class CameraDriver final : public Driver {
  public:
-  CameraDriver(const DriverSetup& setup, const CameraOptions& options)
+  CameraDriver(const DriverSetup& setup, const CameraOptions& options, PictureTaker taker)
       : port_{.kind = Port::Kind::tcp, .address = options.port, .origin = setup.config.origin("port")},
         intrinsics_(options.model.intrinsics()),
-        spots_(setup.stream<SpotsSample>("spots", 16)),
+        taker_(std::move(taker)),
         output_(setup.output),
         clock_({.tick_s = 1e-6, .bits = 32, .least_delay = options.latency}) {
     setup.board.make<estimation::CameraModel>(setup.role, options.model);
@@ -86,7 +85,7 @@ class CameraDriver final : public Driver {
     status_.last_sample = time;
     status_.latency_sum += arrived - time;
     ++status_.samples;
-    spots_.push({time, *spots});
+    taker_(time, head.stamp_us, *spots);
   }
 
   bool fits_calibration(const SpotsHead& head) {
@@ -101,7 +100,7 @@ class CameraDriver final : public Driver {
 
   Port port_;
   estimation::Intrinsics intrinsics_;
-  Stream<SpotsSample>& spots_;
+  PictureTaker taker_;
   DriverOutput& output_;
   ClockMap clock_;
   FrameParser parser_{sizeof(SpotsHead) + kMaxSpots * sizeof(Spot)};
@@ -112,7 +111,14 @@ class CameraDriver final : public Driver {
 }  // namespace
 
 std::unique_ptr<Driver> make_camera_driver(const DriverSetup& setup) {
-  return std::make_unique<CameraDriver>(setup, read_camera_options(setup.config));
+  auto& stream = setup.stream<SpotsSample>("spots", 16);
+  return make_picture_driver(setup, read_camera_options(setup.config),
+                             [&stream](Time time, std::uint32_t, const Spots& spots) { stream.push({time, spots}); });
+}
+
+std::unique_ptr<Driver> make_picture_driver(const DriverSetup& setup, const CameraOptions& options,
+                                            PictureTaker taker) {
+  return std::make_unique<CameraDriver>(setup, options, std::move(taker));
 }
 
 }  // namespace hil::devices::camera

@@ -3,24 +3,19 @@
 #include <algorithm>
 #include <numbers>
 
-#include "devices/camera/options.h"
+#include "devices/camera/picture_emulator.h"
 #include "devices/camera/renderer.h"
 #include "devices/world/light_scene.h"
 
 namespace hil::devices::camera {
 namespace {
 
-constexpr Duration kCameraLineDelay = 1ms;
-constexpr double kOwnExposureS = 0.002;
-constexpr double kGainThatDoubles = 32.0;
 /// Grey levels, summed over the spot, of a light of intensity 1 at 1 m, at the camera's own exposure and gain.
 constexpr double kGreyPerIntensity = 3000.0;
-constexpr std::size_t kPixelsAt = kFrameHeaderBytes + sizeof(PictureHead);
 
 // The sizes of faults that give none.
 constexpr double kBiasPx = 5.0;
 constexpr double kOutlierShare = 0.2;
-constexpr double kCameraClockJumpS = 1.0;
 constexpr double kFalseSpotPeaks = 4.0;  // Times white.
 
 SensorOptions read_sensor(const Section& config, const estimation::Intrinsics& intrinsics) {
@@ -32,76 +27,27 @@ SensorOptions read_sensor(const Section& config, const estimation::Intrinsics& i
   return options;
 }
 
-class CameraEmulator final : public Emulator {
+class LightImager final : public Imager {
  public:
-  CameraEmulator(const EmulatorSetup& setup, const CameraOptions& options)
+  LightImager(const EmulatorSetup& setup, const estimation::CameraModel& model, Random& random)
       : scene_(setup.world.require<LightScene>(setup.role, setup.device.origin(),
                                                "this rig's simulation has nothing for a camera to look at")),
-        model_(read_calibration(setup.config).value_or(options.model)),
+        model_(model),
         faults_(setup.faults),
-        period_(from_seconds(1.0 / options.rate_hz)),
-        latency_(setup.config.duration("latency_s", options.latency, {0.0, 1.0})),
         blur_px_(setup.config.number("blur_px", 1.2, {0.5, 50.0})),
-        clock_rate_(1.0 + 1e-6 * setup.config.number("clock_error_ppm", 50.0, {-1e4, 1e4})),
-        random_(setup.seed, setup.role),
+        random_(random),
         renderer_(read_sensor(setup.config, model_.intrinsics()), Random(setup.seed, setup.role + " sensor")),
-        head_{.width = static_cast<std::uint16_t>(model_.intrinsics().width_px),
-              .height = static_cast<std::uint16_t>(model_.intrinsics().height_px)},
-        frame_(kPixelsAt + std::size_t{head_.width} * head_.height),
-        clock_start_s_(random_.uniform(0.0, 4000.0)),
-        next_exposure_(from_seconds(random_.uniform(0.0, to_seconds(period_)))),
-        false_spot_{.u_px = random_.uniform(0.1, 0.9) * head_.width,
-                    .v_px = random_.uniform(0.1, 0.9) * head_.height,
-                    .sigma_px = 2.0} {
-    apply(options.settings);
-  }
-
-  [[nodiscard]] LineModel line(std::size_t /*port*/) const override { return {.delay = kCameraLineDelay}; }
+        false_spot_{.u_px = random_.uniform(0.1, 0.9) * model_.intrinsics().width_px,
+                    .v_px = random_.uniform(0.1, 0.9) * model_.intrinsics().height_px,
+                    .sigma_px = 2.0} {}
 
   [[nodiscard]] bool can_show(FaultKind kind) const override {
     return kind != FaultKind::stuck && kind != FaultKind::weak;
   }
-
-  void receive(std::size_t /*port*/, Bytes bytes, Time /*now*/, EmulatorOutput& /*output*/) override {
-    while (const std::optional<Frame> frame = parser_.next(bytes)) {
-      if (const std::optional<Settings> settings = frame->head<Settings>()) apply(*settings);
-    }
-  }
-
-  void advance(Time now, EmulatorOutput& output) override {
-    for (; next_exposure_ <= now; next_exposure_ += period_) take_picture(next_exposure_, output);
-  }
-
-  void connection_changed(std::size_t /*port*/, bool /*connected*/, Time /*now*/) override { parser_.reset(); }
-
-  /// It is powered through its cable.
-  void replugged(Time now) override {
-    clock_start_s_ = -to_seconds(now);
-    next_exposure_ = now + period_;
-    apply({});
-  }
+  void set_sensitivity(double factor) override { renderer_.set_sensitivity(factor); }
+  void render(Time time, std::span<std::uint8_t> pixels) override { renderer_.render(glows_at(time), pixels); }
 
  private:
-  void apply(const Settings& settings) {
-    const bool in_range = settings.exposure_s <= 1.0 && settings.gain <= 1e5;
-    if (settings == head_.settings || !in_range) return;
-    head_.settings = settings;
-    const double exposure_s = settings.exposure_s < 0.0 ? kOwnExposureS : settings.exposure_s;
-    renderer_.set_sensitivity(exposure_s / kOwnExposureS * (1.0 + std::max(settings.gain, 0.0) / kGainThatDoubles));
-  }
-
-  void take_picture(Time time, EmulatorOutput& output) {
-    if (!rendered_ || !faults_.active(FaultKind::frozen, time)) {
-      renderer_.render(glows_at(time), std::span(frame_).subspan(kPixelsAt));
-      rendered_ = true;
-    }
-    const double clock_s = clock_start_s_ + clock_rate_ * to_seconds(time) +
-                           faults_.size(FaultKind::clock_jump, time, kCameraClockJumpS).value_or(0.0);
-    head_.stamp_us = static_cast<std::uint32_t>(std::llround(clock_s * 1e6));
-    seal(head_, frame_);
-    output.send(0, frame_, time + std::max(latency_ - kCameraLineDelay, Duration{}));
-  }
-
   std::vector<Glow> glows_at(Time time) {
     std::vector<Glow> glows;
     if (!faults_.active(FaultKind::occlusion, time)) {
@@ -137,25 +83,19 @@ class CameraEmulator final : public Emulator {
   const LightScene& scene_;
   estimation::CameraModel model_;
   FaultPlan faults_;
-  Duration period_;
-  Duration latency_;
   double blur_px_;
-  double clock_rate_;
-  Random random_;
+  Random& random_;
   Renderer renderer_;
-  FrameParser parser_{sizeof(Settings)};
-  PictureHead head_;
-  std::vector<std::uint8_t> frame_;
-  bool rendered_ = false;
-  double clock_start_s_;
-  Time next_exposure_;  // Its middle.
   Glow false_spot_;
 };
 
 }  // namespace
 
 std::unique_ptr<Emulator> make_camera_emulator(const EmulatorSetup& setup) {
-  return std::make_unique<CameraEmulator>(setup, read_camera_options(setup.device));
+  return make_picture_emulator(setup, read_camera_options(setup.device),
+                               [&](const estimation::CameraModel& model, Random& random) {
+                                 return std::make_unique<LightImager>(setup, model, random);
+                               });
 }
 
 }  // namespace hil::devices::camera

@@ -69,7 +69,8 @@ std::optional<estimation::CameraModel> read_calibration(const Section& config) {
   return model;
 }
 
-CameraOptions read_camera_options(const Section& config) {
+CameraOptions read_camera_options(const Section& config, CameraUse use) {
+  const bool finds_lights = use == CameraUse::lights;
   const std::string port = config.has("port") ? config.text("port") : "";
   const std::optional<estimation::CameraModel> calibration = read_calibration(config);
   if (!calibration && !is_served(port)) {
@@ -81,9 +82,9 @@ CameraOptions read_camera_options(const Section& config) {
   return {.port = port,
           .model = calibration ? *calibration : estimation::CameraModel(kEmulatedCamera),
           .settings = settings,
-          .rate_hz = config.number("rate_hz", 30.0, {0.1, 1000.0}),
+          .rate_hz = config.number("rate_hz", finds_lights ? 30.0 : 5.0, {0.1, 1000.0}),
           .latency = config.duration("latency_s", 30ms, {0.0, 1.0}),
-          .detector = read_detector(config.section("detector")),
+          .detector = finds_lights ? read_detector(config.section("detector")) : SpotDetectorOptions{},
           .log_images_hz = config.number("log_images_hz", 0.2, {0.0, 1000.0})};
 }
 

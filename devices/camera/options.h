@@ -21,7 +21,10 @@ struct CameraOptions {
   double log_images_hz = 0.0;
 };
 
-CameraOptions read_camera_options(const Section& config);
+/// A camera that looks at the floor has no detector, and a lower rate.
+enum class CameraUse { lights, floor };
+
+CameraOptions read_camera_options(const Section& config, CameraUse use = CameraUse::lights);
 
 /// The calibration that a section gives under `calibration` or `intrinsics`, if it gives one.
 std::optional<estimation::CameraModel> read_calibration(const Section& config);

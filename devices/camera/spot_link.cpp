@@ -40,8 +40,9 @@ std::size_t largest_image_bytes(const CameraOptions& options) {
 /// The slow side of the link: pictures in, records out.
 class SpotFinder final : public PictureSink {
  public:
-  SpotFinder(const CameraOptions& options, const RealClock* clock, RecordRing& records, RecordRing& images)
-      : detector_(options.detector),
+  SpotFinder(const CameraOptions& options, PictureExaminer examiner, const RealClock* clock, RecordRing& records,
+             RecordRing& images)
+      : examiner_(std::move(examiner)),
         latency_(options.latency),
         log_images_hz_(options.log_images_hz),
         clock_(clock),
@@ -55,7 +56,7 @@ class SpotFinder final : public PictureSink {
   void damaged(const Damage& damage, Time time) override { deliver(LinkRecord::Kind::bytes, encode(damage), time); }
 
   void picture(const Picture& picture, std::uint32_t stamp_us, Time arrived) override {
-    const Spots spots = detector_.detect(picture);
+    const Spots spots = examiner_(picture, stamp_us);
     const Bytes body(reinterpret_cast<const std::uint8_t*>(spots.data()), spots.size() * sizeof(Spot));
     const SpotsHead head{.arrived_ns = arrived.time_since_epoch().count(),
                          .stamp_us = stamp_us,
@@ -92,7 +93,7 @@ class SpotFinder final : public PictureSink {
     return std::exchange(last_image_slot_, slot) != slot;
   }
 
-  SpotDetector detector_;
+  PictureExaminer examiner_;
   Duration latency_;
   double log_images_hz_;
   const RealClock* clock_;
@@ -105,12 +106,12 @@ class SpotFinder final : public PictureSink {
 
 class SpotLink final : public Link {
  public:
-  SpotLink(const LinkSetup& setup, const CameraOptions& options)
+  SpotLink(const LinkSetup& setup, const CameraOptions& options, PictureExaminer examiner)
       : source_(is_served(options.port) ? served_source(setup.open_plain(), options.settings)
                                         : captured_source(setup, options)),
         image_topic_(setup.recorder.topic<ImageRecord>("/" + setup.role + "/image", setup.role)),
         images_(3 * largest_image_bytes(options), largest_image_bytes(options)),
-        finder_(options, setup.clock, records_, images_) {
+        finder_(options, std::move(examiner), setup.clock, records_, images_) {
     if (setup.clock == nullptr) return;
     worker_ = std::jthread([this, &clock = *setup.clock](const std::stop_token& stop) {
       while (!stop.stop_requested()) {
@@ -149,7 +150,15 @@ class SpotLink final : public Link {
 }  // namespace
 
 std::unique_ptr<Link> make_spot_link(const LinkSetup& setup) {
-  return std::make_unique<SpotLink>(setup, read_camera_options(setup.config));
+  const CameraOptions options = read_camera_options(setup.config);
+  const auto detector = std::make_shared<SpotDetector>(options.detector);
+  return make_picture_link(setup, options,
+                           [detector](const Picture& picture, std::uint32_t) { return detector->detect(picture); });
+}
+
+std::unique_ptr<Link> make_picture_link(const LinkSetup& setup, const CameraOptions& options,
+                                        PictureExaminer examiner) {
+  return std::make_unique<SpotLink>(setup, options, std::move(examiner));
 }
 
 }  // namespace hil::devices::camera

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "devices/camera/options.h"
 #include "hil/device/device_type.h"
 
 namespace hil::devices::camera {
@@ -11,5 +12,11 @@ constexpr Duration kVirtualDetectionTime = 1ms;
 /// pictures. The work is done on a thread, or on the virtual clock between ticks. Now and then it logs a picture as
 /// "/<role>/image".
 std::unique_ptr<Link> make_spot_link(const LinkSetup& setup);
+
+/// Is shown each picture off the tick, with the camera's own stamp, and gives its spots.
+using PictureExaminer = std::function<Spots(const Picture& picture, std::uint32_t stamp_us)>;
+
+/// The same link for a camera that does something else with its pictures.
+std::unique_ptr<Link> make_picture_link(const LinkSetup& setup, const CameraOptions& options, PictureExaminer examiner);
 
 }  // namespace hil::devices::camera
