@@ -1,11 +1,13 @@
 #include "cli/builtins.h"
 
 #include "cli/commands/commands.h"
+#include "devices/camera/floor_camera.h"
 #include "devices/camera/ir_camera.h"
 #include "devices/crossbow/device.h"
 #include "devices/hokuyo/device.h"
 #include "devices/joint_stream/joint_stream.h"
 #include "devices/maestro/device.h"
+#include "devices/ping1d/device.h"
 #include "devices/qsb/device.h"
 #include "devices/ur/ur.h"
 #include "devices/xsens/device.h"
@@ -20,9 +22,11 @@
 #include "tasks/floating_press/floating_press.h"
 #include "tasks/inertial/inertial_estimators.h"
 #include "tasks/manual/manual.h"
+#include "tasks/mosaic/mosaic_estimator.h"
 #include "tasks/raft_home/raft_home.h"
 #include "tasks/shipped.h"
 #include "tasks/station_keeping/station_keeping.h"
+#include "tasks/survey/survey.h"
 #include "tasks/wall/estimators.h"
 #include "tasks/wall_following/wall_following.h"
 
@@ -38,6 +42,8 @@ Registry builtin_registry() {
   registry.devices.push_back(devices::pololu_maestro());
   registry.devices.push_back(devices::usdigital_qsb());
   registry.devices.push_back(devices::ir_camera());
+  registry.devices.push_back(devices::floor_camera());
+  registry.devices.push_back(devices::ping1d_altimeter());
   registry.devices.push_back(devices::ur_rtde());
   registry.devices.push_back(devices::joint_stream_arm());
   registry.rigs.push_back(rigs::arm_rig());
@@ -55,6 +61,8 @@ Registry builtin_registry() {
   registry.rigs.push_back(rigs::raft_rig());
   registry.tasks.push_back(tasks::station_keeping_task());
   registry.tasks.push_back(tasks::wall_following_task());
+  registry.estimators.push_back(tasks::mosaic_estimator());
+  registry.tasks.push_back(tasks::survey_task());
   registry.tasks.push_back(tasks::raft_home_task());
   registry.estimators.push_back(tasks::encoders_estimator());
   registry.tasks.push_back(tasks::raft_sweep_task());

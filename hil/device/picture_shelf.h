@@ -4,10 +4,16 @@
 #include <deque>
 #include <memory>
 #include <mutex>
-
-#include "estimation/camera/image.h"
+#include <vector>
 
 namespace hil {
+
+/// 8-bit pixels, row after row with no padding.
+struct GreyPicture {
+  int width = 0;
+  int height = 0;
+  std::vector<std::uint8_t> pixels;
+};
 
 /// A camera's newest pictures, on their way from its link to a worker. The camera's driver posts it under its role.
 /// It locks and allocates, so the tick never touches it; in replay it stays empty.
@@ -16,14 +22,14 @@ class PictureShelf {
   static constexpr std::size_t kCapacity = 16;
 
   /// The oldest gives way.
-  void put(std::uint32_t id, estimation::Image picture);
+  void put(std::uint32_t id, GreyPicture picture);
   /// The picture of a PictureSample, or null where it has given way.
-  [[nodiscard]] std::shared_ptr<const estimation::Image> find(std::uint32_t id) const;
+  [[nodiscard]] std::shared_ptr<const GreyPicture> find(std::uint32_t id) const;
 
  private:
   struct Entry {
     std::uint32_t id;
-    std::shared_ptr<const estimation::Image> picture;
+    std::shared_ptr<const GreyPicture> picture;
   };
 
   mutable std::mutex mutex_;

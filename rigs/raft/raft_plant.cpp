@@ -6,6 +6,7 @@
 #include "hil/config/planar_pose.h"
 #include "hil/device/mishap.h"
 #include "rigs/raft/carriage.h"
+#include "rigs/raft/floor.h"
 #include "rigs/raft/hull.h"
 #include "rigs/raft/hull_sensing.h"
 #include "rigs/raft/thrusters.h"
@@ -152,8 +153,9 @@ class RaftPlant final : public Plant {
         post_carriage(setup, devices.section(role));
       } else {
         const estimation::Pose2 error = read_planar_offset(setup.config.section("mount_errors").section(role));
-        MountedSensor& sensor =
-            sensors_.emplace_back(history_, wall_, read_planar_offset(devices.section(role).section("mount")) * error);
+        const estimation::Pose2 raft_T_sensor = read_planar_offset(devices.section(role).section("mount")) * error;
+        post_floor_view(setup, role, history_, raft_T_sensor);
+        MountedSensor& sensor = sensors_.emplace_back(history_, wall_, raft_T_sensor);
         setup.world.post<devices::RangeScene>(role, sensor);
         setup.world.post<devices::InertialBody>(role, sensor);
       }

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "hil/log/topics.h"
+#include "tasks/innovation_record.h"
 
 namespace hil::tasks {
 namespace {
@@ -38,15 +39,8 @@ void fill(Estimate& estimate, const PlanarEstimate& planar, Time now) {
 }  // namespace
 
 InnovationRecord as_record(const estimation::ScanOutcome& outcome) {
-  const estimation::Innovation& innovation = outcome.innovation;
-  InnovationRecord record{.time = Time(from_seconds(outcome.time_s)),
-                          .nis = innovation.nis,
-                          .test_ratio = innovation.test_ratio,
-                          .fused = outcome.fused};
-  for (int row = 0; row < innovation.rows; ++row) {
-    record.innovation.push_back(innovation.residual[row]);
-    record.variance.push_back(innovation.variance[row]);
-  }
+  InnovationRecord record = as_record(Time(from_seconds(outcome.time_s)), outcome.innovation);
+  record.fused = outcome.fused;
   return record;
 }
 

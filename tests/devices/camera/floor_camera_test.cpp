@@ -27,7 +27,7 @@ Subject floor_subject(const std::string& emulator = "") {
 estimation::Image next_floor_picture(DeviceBench& bench) {
   const auto picture = bench->find<PictureShelf>()->find(bench.collect<PictureSample>(400ms).back().id);
   REQUIRE(picture);
-  return *picture;
+  return {.width = picture->width, .height = picture->height, .pixels = picture->pixels};
 }
 
 /// Of the differences between two pictures, with the second read `shift` pixels further left.
