@@ -55,6 +55,7 @@ std::optional<estimation::CameraModel> read_calibration(const Section& config) {
   const bool inline_given = config.has("intrinsics");
   if (!config.has("calibration")) {
     if (!inline_given) return std::nullopt;
+    config.skip("calibration_camera");  // It stays behind where a calibration's lens replaces the rig's file.
     return estimation::CameraModel(read_intrinsics(config.section("intrinsics")));
   }
   if (inline_given) config.fail("intrinsics", "give 'calibration' or 'intrinsics', not both");

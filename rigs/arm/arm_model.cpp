@@ -1,6 +1,7 @@
 #include "rigs/arm/arm_model.h"
 
 #include "estimation/geometry/angles.h"
+#include "rigs/arm/hand_frames.h"
 #include "rigs/arm/placement.h"
 #include "rigs/arm/urdf.h"
 
@@ -10,7 +11,8 @@ namespace {
 constexpr Range kDigitalInput{0.0, 63.0};
 constexpr std::size_t kMostKeepOuts = 64;
 
-Chain read_chain(const Section& arm) {
+Chain read_chain(const Section& rig) {
+  const Section arm = rig.section("arm");
   const NamedFile urdf = arm.file("urdf");
   const std::string tip = arm.text("tip");
   const Chain chain = read_urdf_chain(urdf, tip, arm.origin("tip"));
@@ -26,7 +28,7 @@ Chain read_chain(const Section& arm) {
     }
   }
   const Eigen::Isometry3d world_T_base = read_placement(arm.section("base"));
-  return chain.mounted(world_T_base, read_placement(arm.section("tool")));
+  return chain.mounted(world_T_base, read_tool(rig));
 }
 
 std::size_t read_elbow(const Section& arm, const Chain& chain) {
@@ -78,7 +80,7 @@ AxisValues read_joint_angles(const Section& config, std::string_view key, const 
 
 ArmModel read_arm_model(const Section& rig) {
   const Section arm = rig.section("arm");
-  ArmModel model{.chain = read_chain(arm)};
+  ArmModel model{.chain = read_chain(rig)};
   model.home_rad = read_joint_angles(arm, "home_deg", model.chain);
   model.elbow = read_elbow(arm, model.chain);
   model.limits = read_limits(rig.section("limits"), model.chain);
@@ -86,9 +88,7 @@ ArmModel read_arm_model(const Section& rig) {
   for (const Section& item : rig.sections("keep_out")) model.keep_outs.emplace_back(item);
   if (model.keep_outs.size() > kMostKeepOuts)
     rig.fail("keep_out", fmt::format("more than {} keep-outs", kMostKeepOuts));
-  if (const Section devices = rig.section("devices"); devices.has("camera")) {
-    model.tool_T_camera = read_placement(devices.section("camera").section("mount"));
-  }
+  if (rig.section("devices").has("camera")) model.tool_T_camera = read_hand_mount(rig, "camera");
   if (rig.has("panel")) {
     const Section panel = rig.section("panel");
     model.panel = read_panel(panel);

@@ -80,7 +80,7 @@ class ArmPlant final : public Plant, public devices::Joints, public devices::Lig
         tool_T_camera_(model_.tool_T_camera.value_or(Eigen::Isometry3d::Identity()) *
                        read_placement(setup.config.section("camera_error"))),
         tip_in_tool_m_(read_vector_or_zero(setup.config, "tool_error_m")),
-        history_(kRememberedSteps, read_start_pose(setup.config.section("start"), model_, setup.seed)),
+        history_(kRememberedSteps, start_pose(setup.config.section("start"), setup.seed)),
         servos_(history_.front(), setup.config.number("servo_lag_s", 0.02, {0.001, 1.0})) {
     if (setup.config.has("emergency_stop_at_s")) {
       if (!model_.emergency_stop_input)
@@ -142,6 +142,12 @@ class ArmPlant final : public Plant, public devices::Joints, public devices::Lig
 
  private:
   static std::size_t step_at(Time time) { return time.time_since_epoch() / kPlantStep; }
+
+  [[nodiscard]] AxisValues start_pose(const Section& start, std::uint64_t seed) const {
+    if (!start.has("on_button_sigma_m")) return read_start_pose(start, model_, seed);
+    if (!panel_) start.fail("on_button_sigma_m", "the simulation has no button; give 'simulation.button_m'");
+    return taught_start_pose(start, model_, panel_->button_m, tip_in_tool_m_, seed);
+  }
 
   [[nodiscard]] Eigen::Isometry3d tool_pose(const AxisValues& joints) const {
     return model_.chain.tip_pose({joints.data(), joints.size()});

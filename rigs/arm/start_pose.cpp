@@ -64,4 +64,20 @@ AxisValues read_start_pose(const Section& start, const ArmModel& model, std::uin
   return model.home_rad;
 }
 
+AxisValues taught_start_pose(const Section& start, const ArmModel& model, const Eigen::Vector3d& button_m,
+                             const Eigen::Vector3d& tip_in_tool_m, std::uint64_t seed) {
+  for (const char* overridden : {"joints_deg", "first_guess_min_m", "first_guess_max_m", "tilt_deg"}) {
+    start.skip(overridden);
+  }
+  const double sigma_m = start.number("on_button_sigma_m", {0.0, 0.01});
+  Random random(seed, "arm start");
+  Eigen::Isometry3d tool = Eigen::Isometry3d::Identity();
+  tool.linear() = model.panel->world_R_panel * Eigen::Vector3d(1.0, -1.0, -1.0).asDiagonal();
+  tool.translation() = button_m - tool.linear() * tip_in_tool_m;
+  for (int axis = 0; axis < 3; ++axis) tool.translation()[axis] += random.normal(sigma_m);
+  const auto joints = RateResolver(model.chain, model.home_rad).reach(tool, model.home_rad);
+  if (!joints) start.fail("on_button_sigma_m", "the arm cannot reach the button");
+  return *joints;
+}
+
 }  // namespace hil::rigs

@@ -6,7 +6,7 @@
 #include "hil/loop/arm.h"
 #include "hil/loop/disturbable.h"
 #include "rigs/arm/arm_rig.h"
-#include "rigs/arm/placement.h"
+#include "rigs/arm/hand_frames.h"
 #include "rigs/floating/vehicle_model.h"
 
 namespace hil::rigs {
@@ -99,7 +99,7 @@ class FloatingRig final : public Rig, public Disturbable {
 std::optional<Eigen::Isometry3d> read_imu_mount(const Section& rig) {
   const Section devices = rig.section("devices");
   if (!devices.has("imu")) return std::nullopt;
-  return read_placement(devices.section("imu").section("mount"));
+  return read_hand_mount(rig, "imu");
 }
 
 std::unique_ptr<Rig> make_floating_rig(const RigSetup& setup) { return std::make_unique<FloatingRig>(setup); }
