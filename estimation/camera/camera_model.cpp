@@ -5,6 +5,8 @@
 
 #include <Eigen/LU>
 
+#include "estimation/camera/projection.h"
+
 namespace hil::estimation {
 namespace {
 
@@ -122,6 +124,14 @@ std::optional<Eigen::Vector2d> undistort_pinhole(const Intrinsics& in, const Eig
 }
 
 }  // namespace
+
+Eigen::Vector2d project_through(const Intrinsics& lens, const Eigen::Vector3d& point) {
+  if (!is_fisheye(lens) && point.z() <= 0.0) return Eigen::Vector2d::Constant(std::nan(""));
+  CameraModel::Jacobian unused;
+  const Eigen::Vector2d d =
+      is_fisheye(lens) ? through_fisheye(lens, point, unused) : through_pinhole(lens, point, unused);
+  return {lens.fx_px * d.x() + lens.skew_px * d.y() + lens.cx_px, lens.fy_px * d.y() + lens.cy_px};
+}
 
 CameraModel::CameraModel(const Intrinsics& intrinsics)
     : intrinsics_(intrinsics),

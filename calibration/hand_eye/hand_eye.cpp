@@ -1,0 +1,241 @@
+#include "calibration/hand_eye/hand_eye.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "calibration/hand_eye/mount.h"
+#include "calibration/hand_eye/pair_fit.h"
+#include "calibration/resampling.h"
+#include "estimation/geometry/angles.h"
+#include "hil/base/error.h"
+#include "hil/loop/motion.h"
+#include "hil/report/page.h"
+
+namespace hil::calibration {
+namespace {
+
+using estimation::degrees;
+using estimation::radians;
+using MovingPairs = std::vector<MovingPair>;
+
+constexpr std::size_t kLeastPairs = 3;
+constexpr std::size_t kMostPairs = 2000;
+/// A pair is left out when its error is this many times the median pair's.
+constexpr double kStrayTimes = 6.0;
+constexpr double kMostOffsetSigmaS = 0.05;
+
+struct PairSolution {
+  MovingPairs pairs;  ///< Those that were used.
+  std::vector<double> stray_labels;
+  PairModel model;
+  PairFitOptions options;
+  Eigen::VectorXd sigmas;
+};
+
+void require_pairs(const MovingPairs& pairs, std::string_view which) {
+  if (pairs.size() >= kLeastPairs) return;
+  throw UndeterminedError(
+      fmt::format("there are {} {}; a mount needs at least {}, with turns about two axes between them", pairs.size(),
+                  which, kLeastPairs));
+}
+
+void set_strays_aside(const MovingPairs& all, PairSolution& solution) {
+  const PairErrors errors = errors_of(solution.model, all);
+  // Among a handful of pairs the median is no measure of the noise.
+  const double times = all.size() < 2 * kLeastPairs ? 1e9 : kStrayTimes;
+  const double most_m = std::max(times * median_of(errors.shifts_m), 1e-3);
+  const double most_rad = std::max(times * median_of(errors.turns_rad), 2e-3);
+  solution.pairs.clear();
+  solution.stray_labels.clear();
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (errors.shifts_m[i] > most_m || errors.turns_rad[i] > most_rad) {
+      solution.stray_labels.push_back(all[i].label);
+    } else {
+      solution.pairs.push_back(all[i]);
+    }
+  }
+}
+
+/// One round: which pairs to trust, what they leave open, and the fit.
+void improve(const MovingPairs& all, PairSolution& solution) {
+  set_strays_aside(all, solution);
+  std::vector<Eigen::Matrix3d> rotations;
+  for (const MovingPair& pair : solution.pairs) rotations.emplace_back(pair.base_T_hand.pose.linear());
+  // Noise swings every axis a little, and would pass for motion.
+  const double noise_rad = rms_of(errors_of(solution.model, solution.pairs).turns_rad);
+  solution.options.open_axes = unturned_axes(rotations, std::clamp(1.5 * noise_rad, radians(0.5), radians(3.0)));
+  solution.sigmas = fit_pairs(solution.pairs, solution.options, solution.model);
+}
+
+/// The commonest mistake is a stream of inverse poses, which is what a PnP solver gives.
+bool fits_better_inverted(const PairSolution& solution) {
+  MovingPairs inverted = solution.pairs;
+  for (MovingPair& pair : inverted) pair.camera_T_target = pair.camera_T_target.inverse();
+  const auto miss = [](const PairErrors& errors) { return median_of(errors.shifts_m) + median_of(errors.turns_rad); };
+  const double as_given = miss(errors_of(solution.model, solution.pairs));
+  return inverted.size() > kLeastPairs && as_given > 2e-3 &&
+         3.0 * miss(errors_of(guess_pair_model(inverted), inverted)) < as_given;
+}
+
+/// Whether the poses are at odds with any mount. Errors in position count at the camera too, since a small error in
+/// attitude moves a distant target far.
+bool fits_no_mount(const PairSolution& solution) {
+  const PairModel& model = solution.model;
+  std::vector<double> at_camera_m;
+  for (const MovingPair& pair : solution.pairs) {
+    at_camera_m.push_back((pair.base_T_hand.pose * model.hand_T_camera.translation() -
+                           model.base_T_target * pair.camera_T_target.inverse().translation())
+                              .norm());
+  }
+  const PairErrors errors = errors_of(model, solution.pairs);
+  return median_of(errors.turns_rad) > radians(6.0) ||
+         std::min(median_of(errors.shifts_m), median_of(at_camera_m)) > 0.06;
+}
+
+void report_gaps(const PairSolution& solution, HandEyeResult& result) {
+  std::vector<Calibration::Gap>& gaps = result.calibration.gaps;
+  if (fits_better_inverted(solution)) {
+    gaps.push_back(
+        {"a mount, but would with one set of poses inverted",
+         "give the hand in the base and the camera in the target; a PnP solver gives the target in the camera"});
+    return;
+  }
+  if (fits_no_mount(solution)) {
+    gaps.push_back(
+        {"a mount, since none explains the poses",
+         "check that both are in metres, that quaternions are x y z w, and that they are of the same motion"});
+    return;
+  }
+  if (result.open_axes.size() == 1) {
+    gaps.push_back({fmt::format("the camera's position along {}, the only axis that the hand turned about",
+                                direction_name(result.open_axes[0], "hand")),
+                    "turn the hand about a second axis too, by 30 degrees or more"});
+  } else if (!result.open_axes.empty()) {
+    gaps.push_back({"the camera's position in any direction, since the hand hardly turned",
+                    "turn the hand about two axes, by 30 degrees or more"});
+  }
+  PoseStep limits = pose_step(0.05, radians(5.0));
+  if (!result.open_axes.empty()) limits.head<3>().setConstant(1e9);
+  report_loose_mount(result.sigmas, limits, result.calibration);
+  if (result.time_offset_sigma_s > kMostOffsetSigmaS) {
+    gaps.push_back({"the time offset", "move the hand briskly, with starts, stops and changes of direction"});
+  }
+}
+
+void report_strays(const PairSolution& solution, HandEyeResult& result) {
+  const std::vector<double>& labels = solution.stray_labels;
+  if (labels.empty()) return;
+  const std::size_t named = std::min<std::size_t>(labels.size(), 10);
+  result.calibration.warnings.push_back(
+      fmt::format("left out {} of {} pairs, which are far from the rest: {} {:g}{}", labels.size(),
+                  labels.size() + solution.pairs.size(), result.from_streams ? "at seconds" : "numbers",
+                  fmt::join(labels.begin(), labels.begin() + static_cast<std::ptrdiff_t>(named), ", "),
+                  named < labels.size() ? ", ..." : ""));
+}
+
+/// Fits again without each part of the pairs. Widens the solution's sigmas, and gives the errors of the parts.
+PairErrors cross_check(PairSolution& solution) {
+  PairErrors held_out;
+  std::vector<Eigen::VectorXd> estimates;
+  for (const Split& split : splits(solution.pairs.size(), kLeastPairs + 1)) {
+    PairModel model = solution.model;
+    fit_pairs(picked(solution.pairs, split.kept), solution.options, model);
+    held_out.add(model, picked(solution.pairs, split.held_out));
+    Eigen::VectorXd& estimate = estimates.emplace_back(7);
+    estimate << step_between(solution.model.hand_T_camera, model.hand_T_camera), model.shift_s;
+  }
+  solution.sigmas = jackknife_sigmas(solution.sigmas, estimates);
+  return held_out;
+}
+
+HandEyeResult concluded(PairSolution solution, Duration offset, const HandEyeOptions& options) {
+  const PairErrors held_out = cross_check(solution);
+  HandEyeResult result{.calibration = {.routine = "hand-eye"},
+                       .hand_T_camera = solution.model.hand_T_camera,
+                       .sigmas = solution.sigmas.head<6>(),
+                       .from_streams = solution.options.find_shift,
+                       .time_offset_s = to_seconds(offset) + solution.model.shift_s,
+                       .time_offset_sigma_s = solution.sigmas[6],
+                       .open_axes = solution.options.open_axes};
+  // The fit pins the position along an open axis, but for all that the data say it could be a metre away.
+  for (const Eigen::Vector3d& axis : result.open_axes) result.sigmas.head<3>() += axis.cwiseAbs();
+  for (const MovingPair& pair : solution.pairs) result.residuals.push_back({pair.label, solution.model.error(pair)});
+
+  Calibration& calibration = result.calibration;
+  report_mount(result.hand_T_camera, result.sigmas, options.hand_frame, calibration);
+  calibration.parameters.push_back({"time_offset_s", {result.time_offset_s}, {}});
+  if (result.from_streams) calibration.parameters.back().sigmas = {result.time_offset_sigma_s};
+  const PairErrors fitted = errors_of(solution.model, solution.pairs);
+  calibration.errors = {
+      {"scatter_m", "The target's position, RMS scatter", rms_of(fitted.shifts_m), rms_of(held_out.shifts_m)},
+      {"scatter_deg", "The target's attitude, RMS scatter", degrees(rms_of(fitted.turns_rad)),
+       degrees(rms_of(held_out.turns_rad))}};
+  report_gaps(solution, result);
+  report_strays(solution, result);
+  return result;
+}
+
+MovingPairs paired_at(const PoseStream& hand, const std::vector<PoseRecord>& camera, Duration offset) {
+  MovingPairs pairs;
+  for (const PoseRecord& pose : camera) {
+    const auto moving = hand.moving_at(pose.time + offset);
+    if (moving) pairs.push_back({*moving, to_isometry(pose).inverse(), to_seconds(pose.time - camera.front().time)});
+  }
+  require_pairs(pairs, "poses of the camera within the hand's recording");
+  return thinned(pairs, kMostPairs);
+}
+
+}  // namespace
+
+HandEyeResult calibrate_hand_eye(const std::vector<PosePair>& pairs, const HandEyeOptions& options) {
+  MovingPairs all;
+  for (const auto& [base_T_hand, target_T_camera] : pairs) {
+    all.push_back({{base_T_hand}, target_T_camera.inverse(), static_cast<double>(all.size() + 1)});
+  }
+  require_pairs(all, "pairs of poses");
+  all = thinned(all, kMostPairs);
+  PairSolution solution{.model = guess_pair_model(all)};
+  for (int round = 0; round < 4; ++round) improve(all, solution);
+  return concluded(solution, {}, options);
+}
+
+HandEyeResult calibrate_hand_eye(const std::vector<PoseRecord>& hand, const std::vector<PoseRecord>& camera,
+                                 const HandEyeOptions& options) {
+  if (std::min(hand.size(), camera.size()) < kLeastPairs + 2) {
+    throw UndeterminedError("a stream of fewer than five poses gives no time offset; pair the poses, and use --pairs");
+  }
+  const PoseStream hand_stream(hand);
+  Duration offset = rough_time_offset(hand_stream, PoseStream(camera));
+  PairSolution solution{.model = guess_pair_model(paired_at(hand_stream, camera, offset)),
+                        .options = {.find_shift = true}};
+  for (int round = 0; round < 5; ++round) {
+    // The fit's shift is to first order, so it is trusted only so far, and the hand is read anew.
+    offset += from_seconds(std::clamp(std::exchange(solution.model.shift_s, 0.0), -0.1, 0.1));
+    improve(paired_at(hand_stream, camera, offset), solution);
+  }
+  return concluded(solution, offset, options);
+}
+
+void illustrate(Page& page, const HandEyeResult& result) {
+  std::array<Plot, 2> panels{Plot{.y_label = "Position (mm)"}, Plot{.y_label = "Attitude (°)"}};
+  for (int part = 0; part < 6; ++part) {
+    Series series;
+    for (const auto& [label, error] : result.residuals)
+      series.add(label, part < 3 ? 1e3 * error[part] : degrees(error[part]));
+    Plot& panel = panels[part / 3];
+    if (!result.from_streams) panel.x_label = "Pair";
+    panel.lines.push_back({.label = std::string(1, "xyz"[part % 3]),
+                           .series = series,
+                           .stroke = result.from_streams ? Stroke::solid : Stroke::dots});
+  }
+  page.heading("Residuals");
+  page.plots(
+      "Where each pair puts the target, which stood still, along the base's axes. Slow waves are errors in the "
+      "arm's model or in the camera's calibration.",
+      panels);
+}
+
+}  // namespace hil::calibration
