@@ -1,5 +1,7 @@
 #include "cli/builtins.h"
 
+#include "cli/calibrate/signals/commands.h"
+#include "cli/calibrate/arm/commands.h"
 #include "cli/commands/commands.h"
 #include "devices/camera/floor_camera.h"
 #include "devices/camera/ir_camera.h"
@@ -20,6 +22,7 @@
 #include "tasks/calibration_sweep/sweeps.h"
 #include "tasks/feature/feature_estimators.h"
 #include "tasks/floating_press/floating_press.h"
+#include "tasks/hand_calibration/hand_calibration.h"
 #include "tasks/inertial/inertial_estimators.h"
 #include "tasks/manual/manual.h"
 #include "tasks/mosaic/mosaic_estimator.h"
@@ -49,6 +52,7 @@ Registry builtin_registry() {
   registry.rigs.push_back(rigs::arm_rig());
   registry.tasks.push_back(tasks::button_press_task());
   registry.tasks.push_back(tasks::arm_home_task());
+  registry.tasks.push_back(tasks::hand_calibration_task());
   registry.rigs.push_back(rigs::floating_arm_rig());
   registry.tasks.push_back(tasks::floating_press_task());
   registry.estimators.push_back(tasks::wall_estimator());
@@ -95,6 +99,11 @@ std::vector<CommandType> builtin_commands() {
       study_wall_command(),
       study_two_step_command(),
       study_mosaic_command(),
+
+      // Calibration of a camera and an arm
+      calibrate_camera_command(),
+      calibrate_hand_eye_command(),
+      calibrate_tool_command(),
 
       // Logs
       log_info_command(),
