@@ -10,6 +10,7 @@
 #include "devices/joint_stream/joint_stream.h"
 #include "devices/maestro/device.h"
 #include "devices/ping1d/device.h"
+#include "devices/modem/device.h"
 #include "devices/qsb/device.h"
 #include "devices/ur/ur.h"
 #include "devices/xsens/device.h"
@@ -17,6 +18,7 @@
 #include "rigs/floating/floating_rig.h"
 #include "rigs/raft/raft.h"
 #include "rigs/shipped.h"
+#include "rigs/target/with_target.h"
 #include "tasks/arm_home/arm_home.h"
 #include "tasks/button_press/button_press.h"
 #include "tasks/calibration_sweep/sweeps.h"
@@ -47,6 +49,7 @@ Registry builtin_registry() {
   registry.devices.push_back(devices::ir_camera());
   registry.devices.push_back(devices::floor_camera());
   registry.devices.push_back(devices::ping1d_altimeter());
+  registry.devices.push_back(devices::nmea_modem());
   registry.devices.push_back(devices::ur_rtde());
   registry.devices.push_back(devices::joint_stream_arm());
   registry.rigs.push_back(rigs::arm_rig());
@@ -54,6 +57,7 @@ Registry builtin_registry() {
   registry.tasks.push_back(tasks::arm_home_task());
   registry.tasks.push_back(tasks::hand_calibration_task());
   registry.rigs.push_back(rigs::floating_arm_rig());
+  registry.rigs.push_back(rigs::with_target(rigs::floating_arm_rig()));
   registry.tasks.push_back(tasks::floating_press_task());
   registry.estimators.push_back(tasks::wall_estimator());
   registry.estimators.push_back(tasks::wall_pairs_estimator());
@@ -62,7 +66,7 @@ Registry builtin_registry() {
   registry.estimators.push_back(tasks::inertial_estimator());
   registry.estimators.push_back(tasks::inertial_two_step_estimator());
   registry.estimators.push_back(tasks::inertial_ekf_estimator());
-  registry.rigs.push_back(rigs::raft_rig());
+  registry.rigs.push_back(rigs::with_target(rigs::raft_rig()));
   registry.tasks.push_back(tasks::station_keeping_task());
   registry.tasks.push_back(tasks::wall_following_task());
   registry.estimators.push_back(tasks::mosaic_estimator());

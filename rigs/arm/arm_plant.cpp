@@ -5,6 +5,7 @@
 #include "rigs/arm/arm_rig.h"
 #include "rigs/arm/placement.h"
 #include "rigs/arm/start_pose.h"
+#include "rigs/target/follower.h"
 
 namespace hil::rigs {
 namespace {
@@ -88,6 +89,8 @@ class ArmPlant final : public Plant, public devices::Joints, public devices::Lig
       emergency_stop_at_ = Time(setup.config.duration("emergency_stop_at_s", {}, kNotNegative));
     }
     setup.world.post(Mishap::kName, mishap_);
+    setup.world.make<Follower>(Follower::kName,
+                               Follower{[this](Time time) { return tool_pose(joints_at(time)); }, tool_T_camera_});
     setup.world.post<devices::Joints>("arm", *this);
     setup.world.post<devices::LightScene>("camera", *this);
   }

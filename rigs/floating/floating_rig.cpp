@@ -29,9 +29,14 @@ class FloatingRig final : public Rig, public Disturbable {
     setup.board.make<FloatingVehicle>("vehicle", model_.nominal());
     setup.board.post("switches", *setup.board.find<Stream<SwitchSample>>("arm"));
     if (const auto mount = read_imu_mount(setup.config)) setup.board.make<Eigen::Isometry3d>("imu", *mount);
+    if (const Section vehicle = setup.config.section("vehicle"); vehicle.has("disturbance")) {
+      water_ = Water(own_water_.emplace(vehicle.section("disturbance")), 0);
+    }
   }
 
-  void disturb(const Section& level, std::uint64_t seed) override { water_ = Water(level, seed); }
+  void disturb(const Section& level, std::uint64_t seed) override {
+    water_ = Water(own_water_ && level.keys().empty() ? *own_water_ : level, seed);
+  }
 
   std::optional<AxisValues> plan(const Command& command, Time now) override {
     const auto* const wrench = std::get_if<Wrench>(&command);
@@ -87,6 +92,7 @@ class FloatingRig final : public Rig, public Disturbable {
   VehicleModel model_;
   Duration longest_step_;
   double allowed_gap_m_;
+  std::optional<Section> own_water_;  // For a trial that names none.
   Water water_;
 
   std::optional<Time> afloat_at_;                     // Of the last step; empty while the arm holds the vehicle.

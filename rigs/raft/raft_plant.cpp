@@ -3,6 +3,7 @@
 #include <list>
 
 #include "devices/world/motors.h"
+#include "estimation/geometry/planar.h"
 #include "hil/config/planar_pose.h"
 #include "hil/device/mishap.h"
 #include "rigs/raft/carriage.h"
@@ -11,6 +12,7 @@
 #include "rigs/raft/hull_sensing.h"
 #include "rigs/raft/thrusters.h"
 #include "rigs/raft/wall_file.h"
+#include "rigs/target/follower.h"
 
 namespace hil::rigs {
 namespace {
@@ -145,6 +147,8 @@ class RaftPlant final : public Plant {
         radius_m_(setup.config.number("radius_m", 0.15, kNotNegative)),
         history_(hull_.state(), kStep) {
     setup.world.post(Mishap::kName, mishap_);
+    setup.world.make<Follower>(Follower::kName,
+                               Follower{[this](Time time) { return estimation::in_space(history_.at(time).pose); }});
     const Section devices = setup.rig.section("devices");
     for (const std::string& role : devices.keys()) {
       if (role == "thrusters") {
