@@ -91,6 +91,7 @@ std::vector<CommandType> builtin_commands() {
       home_command(),
       jog_command(),
       replay_command(),
+      merge_command(),
 
       // Estimators on recorded files
       estimate_wall_command(),

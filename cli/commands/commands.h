@@ -14,6 +14,7 @@ CommandType record_command();
 CommandType home_command();
 CommandType jog_command();
 CommandType replay_command();
+CommandType merge_command();
 
 // Estimators on recorded files
 CommandType estimate_wall_command();

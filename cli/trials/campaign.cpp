@@ -2,54 +2,61 @@
 
 #include <atomic>
 #include <future>
+#include <mutex>
 
 #include "cli/trials/environments.h"
 #include "cli/trials/event_printer.h"
+#include "cli/trials/inspection.h"
+#include "cli/trials/journal.h"
+#include "cli/trials/operator_prompt.h"
+#include "cli/trials/result_folder.h"
+#include "hil/base/progress.h"
 #include "hil/base/stop_signal.h"
-#include "hil/report/result_formats.h"
-#include "hil/report/trial_report.h"
+#include "hil/base/terminal.h"
+#include "hil/files/quoting.h"
+#include "hil/report/campaign_wording.h"
+#include "hil/report/escape.h"
 
 namespace hil::cli {
 namespace {
 
-namespace fs = std::filesystem;
-
-bool needs_real_clock(const Testbed& testbed, const CampaignOptions& options) {
-  return options.realtime || !testbed.all_emulated();
+/// Such a run says nothing of the trial, so a resumed campaign makes it again.
+bool stopped_by_operator(const RunResult& run) {
+  const std::optional<Note> request = StopSignal::request();
+  return request && run.verdict == Verdict::aborted && run.reason.find(request->view()) != std::string::npos;
 }
 
 class Campaign {
  public:
-  Campaign(const TrialFiles& files, const Registry& registry, const CampaignOptions& options)
-      : files_(&files), registry_(&registry), options_(options) {}
+  Campaign(const Plan& plan, const Registry& registry, const CampaignOptions& options)
+      : plan_(&plan),
+        registry_(&registry),
+        options_(options),
+        ready_(set_up(1)),
+        inspection_(inspect(plan, registry, options, ready_.get())),
+        result_(inspection_.heading) {}
 
   Outcome conduct(const OutputFolder& out) {
-    std::unique_ptr<Run> first = set_up(0);
-    TrialResult result = first->heading();
-    const TaskType& task = *first->procedure().task_type;
-    const bool real_time = needs_real_clock(first->testbed(), options_);
-    if (real_time && options_.jobs > 1)
+    if (inspection_.real_time && options_.jobs > 1) {
       throw InputError("--jobs needs the virtual clock; runs in real time go one by one");
-    out.check();
-    if (real_time) printer_.emplace();
-
-    connect(*first, options_);
-    folder_ = out.create(result.trial);
-    remove_earlier_result(folder_);
-    result.runs = real_time ? run_in_turn(std::move(first)) : run_in_parallel(std::move(first));
-    printer_.reset();
-    note_missing_runs(result);
-
-    Outcome outcome{exit_code(result.verdict()), to_json(result), summary_text(result)};
-    try {
-      write_trial_report(folder_, result, task.illustrate);
-      outcome.text += "Report: " + (folder_ / "report.html").string() + "\n";
-    } catch (const InputError& error) {
-      // The disk may be why the run ended, and the verdict must still come out.
-      warn(error.what());
-      outcome.code = ExitCode::aborted;
     }
-    return outcome;
+    if (between() == "home" && result_.heading.planned_runs() > 1) set_up_homing(1);
+    const std::unique_ptr<Baseline> baseline = options_.baseline.load(result_.heading, out);
+    if (options_.resume && Journal::exists_in(out.path())) {
+      resume(out);
+    } else {
+      start(out);
+    }
+    journal_.emplace(folder_, result_.heading);
+
+    if (inspection_.real_time) {
+      run_in_turn();
+    } else {
+      run_in_parallel();
+    }
+    journal_.reset();
+    note_early_end();
+    return conclude_campaign(std::move(result_), baseline.get(), *registry_, folder_);
   }
 
  private:
@@ -65,97 +72,267 @@ class Campaign {
     std::optional<EventPrinter>* printer_;
   };
 
-  std::unique_ptr<Run> set_up(std::size_t index) {
-    return std::make_unique<Run>(
-        *files_, *registry_,
-        RunOptions{.seed = options_.first_seed + index, .may_move = options_.may_move, .listener = &relay_});
-  }
+  // Setting up
 
-  std::unique_ptr<Run> connected(std::size_t index) {
-    std::unique_ptr<Run> run = set_up(index);
+  /// Of every run that is executed.
+  RunOptions run_options() { return {.may_move = options_.may_move, .listener = &relay_}; }
+
+  std::unique_ptr<Run> set_up(std::size_t number) { return set_up_run(*plan_, number, *registry_, run_options()); }
+
+  std::unique_ptr<Run> connected(std::size_t number) {
+    std::unique_ptr<Run> run = set_up(number);
     connect(*run, options_);
     return run;
   }
 
-  RunResult execute(Run& run, std::size_t index, bool with_log) const {
-    if (with_log) run.open_log(folder_ / fmt::format("run-{:04}.mcap", index + 1));
+  /// The rig's own way to its start pose, as the run that follows has the rig.
+  std::unique_ptr<Run> set_up_homing(std::size_t number) {
+    Document rig = plan_->files_of(number).rig;
+    const std::string trial = named_type(registry_->rigs, rig.root(), "kind").home_trial;
+    try {
+      return std::make_unique<Run>(TrialFiles{load_trial(*registry_, trial).trial, std::move(rig)}, *registry_,
+                                   run_options());
+    } catch (const InputError& error) {
+      throw InputError(
+          fmt::format("this rig cannot go home between runs, so give --between wait or none: {}", error.what()));
+    }
+  }
+
+  /// An actuator that is emulated in this process starts each run afresh.
+  [[nodiscard]] std::string between() const {
+    const std::string& asked = plan_->section().between;
+    if (asked == "wait") return inspection_.real_time ? asked : "none";
+    return inspection_.actuator_on_port && asked != "none" ? "home" : "none";
+  }
+
+  void list_pending() {
+    std::vector<bool> done(plan_->design().runs() + 1);
+    for (const RunRow* row : result_.runs.rows()) done[row->run.number] = true;
+    for (std::size_t number = options_.shard.index; number < done.size(); number += options_.shard.count) {
+      if (!done[number]) pending_.push_back(number);
+    }
+    finished_ = result_.runs.size();
+    not_passed_ = finished_ - pass_rate_of(result_.runs.rows()).passed;
+  }
+
+  /// The ports come first, so that one which cannot be opened leaves the folder as it was.
+  void start(const OutputFolder& out) {
+    out.check();
+    list_pending();
+    if (pending_.front() != 1) ready_ = set_up(pending_.front());
+    connect(*ready_, options_);
+    folder_ = out.create(result_.heading.trial.trial);
+    remove_earlier_result(folder_);
+  }
+
+  void resume(const OutputFolder& out) {
+    ready_.reset();
+    folder_ = out.reopen();
+    result_.runs = finished_runs(folder_, result_.heading);
+    list_pending();
+    remove_reports(folder_);
+    for (const std::size_t number : pending_) {
+      const std::filesystem::path log = folder_ / log_name(number);
+      if (!exists(log)) continue;
+      if (inspection_.real_time) {
+        rename(log, unused_log(folder_, "unfinished", number));  // It can never be made again.
+      } else {
+        remove(log);
+      }
+    }
+    print_line(fmt::format("Resuming: {} of {} runs are finished", finished_, result_.heading.planned_runs()));
+  }
+
+  // Keeping the runs
+
+  RunResult execute(Run& run, std::size_t number, bool with_log) const {
+    if (with_log) run.open_log(folder_ / log_name(number));
     RunResult result = run.execute();
-    result.number = index + 1;
+    result.number = number;
     return result;
   }
 
   /// A later run that cannot even start must not cost the results of those before it.
-  [[nodiscard]] RunResult not_started(std::size_t index, const std::string& reason) const {
-    return {.number = index + 1, .seed = options_.first_seed + index, .reason = reason, .phase = "start-up"};
+  [[nodiscard]] RunResult not_started(std::size_t number, const std::string& reason) const {
+    return {.number = number, .seed = plan_->design().seed_of(number), .reason = reason, .phase = "start-up"};
   }
 
-  std::vector<RunResult> run_in_turn(std::unique_ptr<Run> run) {
-    std::vector<RunResult> results{execute(*run, 0, true)};
-    while (results.size() < options_.runs && !StopSignal::request()) {
-      // After a safety stop, hardware waits for a person. A task that merely hung has left the rig safe.
-      if (!results.back().made_safe || (run->controller().safety_stop() && run->testbed().actuator_on_port())) break;
-      const std::size_t index = results.size();
+  [[nodiscard]] std::string story_of(const RunResult& run) const {
+    if (plan_->design().runs() == 1) return why_not_passed(run);
+    return fmt::format("{}: {}", run_name(result_, run), why_not_passed(run));
+  }
+
+  /// No further run starts. The first cause stands.
+  void halt(const std::string& cause) {
+    if (!halted_.exchange(true)) halt_cause_ = cause;
+  }
+
+  [[nodiscard]] bool may_go_on() const { return !halted_ && !StopSignal::request(); }
+
+  /// A run that is not `finished` is reported, and ends the campaign, but is made again if that is resumed.
+  void keep(RunResult run, bool finished) {
+    const std::scoped_lock lock(mutex_);
+    if (finished && !stopped_by_operator(run)) {
+      ++finished_;
       try {
-        run = connected(index);
-        results.push_back(execute(*run, index, true));
-      } catch (const std::runtime_error& error) {
-        results.push_back(not_started(index, error.what()));
+        journal_->add(run);
+      } catch (const InputError& error) {
+        warn(error.what());
+        halt(error.what());
       }
+    } else {
+      halt(story_of(run));
     }
-    return results;
+    if (run.verdict != Verdict::pass) ++not_passed_;
+    result_.runs.add(std::move(run));
   }
 
-  RunResult simulate_run(std::size_t index) {
-    try {
-      RunResult result = execute(*connected(index), index, options_.keep_all_logs);
-      // A seed gives the same run again, so only the few that did not pass pay for a log.
-      if (result.verdict == Verdict::pass || options_.keep_all_logs || StopSignal::request()) return result;
-      return execute(*connected(index), index, true);
-    } catch (const std::runtime_error& error) {
-      return not_started(index, error.what());
-    }
-  }
-
-  std::vector<RunResult> run_in_parallel(std::unique_ptr<Run> first) {
-    std::atomic<std::size_t> next = 1;
-    const auto work = [&](std::vector<RunResult> done) {
-      for (std::size_t index = next++; index < options_.runs && !StopSignal::request(); index = next++) {
-        done.push_back(simulate_run(index));
-      }
-      return done;
-    };
-    std::vector<std::future<std::vector<RunResult>>> helpers;
-    for (std::size_t job = 1; job < std::min(options_.jobs, options_.runs); ++job) {
-      helpers.push_back(std::async(std::launch::async, work, std::vector<RunResult>{}));
-    }
-    std::vector<RunResult> results{execute(*first, 0, true)};
-    first.reset();
-    results = work(std::move(results));
-    for (auto& helper : helpers) std::ranges::move(helper.get(), std::back_inserter(results));
-    std::ranges::sort(results, {}, &RunResult::number);
-    return results;
+  [[nodiscard]] std::string tally() const {
+    return not_passed_ > 0 ? fmt::format("{} did not pass", not_passed_.load()) : "";
   }
 
   /// A campaign that was cut short is no pass, even if it ended between two runs that passed.
-  void note_missing_runs(TrialResult& result) const {
-    if (result.runs.size() == options_.runs) return;
-    warn(fmt::format("only {} of {} runs were made", result.runs.size(), options_.runs));
-    if (result.verdict() == Verdict::aborted) return;
-    result.runs.push_back(not_started(result.runs.back().number, "stopped by the operator before this run"));
+  void note_early_end() {
+    const std::size_t planned = result_.heading.planned_runs();
+    if (finished_ == planned) {
+      if (halted_ && result_.verdict() == Verdict::pass) result_.unfinished = halt_cause_;
+      return;
+    }
+    halt("stopped by the operator between runs");
+    result_.unfinished = halt_cause_;
+    if (plan_->design().runs() == 1) return;
+    result_.unfinished += fmt::format("; only {} of {} runs were finished", finished_, planned);
+    print_line(printable(
+        fmt::format("To go on, give the same command with: --resume --out {}", shell_word(folder_.string()))));
   }
 
-  const TrialFiles* files_;
+  // On the real clock
+
+  /// Shows the run's events while it lasts, and all of them before it returns.
+  RunResult execute_aloud(Run& run, const std::filesystem::path& log) {
+    run.open_log(log);
+    printer_.emplace();
+    RunResult result = run.execute();
+    printer_.reset();
+    return result;
+  }
+
+  /// Halts the campaign unless the rig is ready for run `number`.
+  void prepare_for(std::size_t number) {
+    if (between() == "wait") {
+      const std::string keys = settings_text(plan_->design().settings_of(number));
+      const std::string question =
+          fmt::format("Set the rig up for run {}{}{}, and stand clear. Enter starts it; q ends here.", number,
+                      keys.empty() ? "" : " with ", keys);
+      if (!operator_agrees(printable(question))) halt(fmt::format("the operator did not start run {}", number));
+    } else if (between() == "home") {
+      print_line(fmt::format("Going to the start pose for run {}", number));
+      const std::unique_ptr<Run> homing = set_up_homing(number);
+      connect(*homing, options_);
+      const RunResult homed = execute_aloud(*homing, unused_log(folder_, "home", number));
+      if (homed.verdict != Verdict::pass) {
+        halt(fmt::format("the rig did not reach its start pose for run {}: {}", number, why_not_passed(homed)));
+      }
+    }
+  }
+
+  void make_in_real_time(std::size_t number) {
+    if (!ready_) prepare_for(number);
+    if (!ready_ && !may_go_on()) return;
+    const std::unique_ptr<Run> run = ready_ ? std::move(ready_) : connected(number);
+    RunResult result = execute_aloud(*run, folder_ / log_name(number));
+    result.number = number;
+    // After a safety stop, hardware waits for a person. A task that merely hung has left the rig safe.
+    if (!result.made_safe || (run->controller().safety_stop() && run->testbed().actuator_on_port()))
+      halt(story_of(result));
+    keep(std::move(result), true);
+  }
+
+  void run_in_turn() {
+    const auto began = std::chrono::steady_clock::now();
+    for (std::size_t i = 0; i < pending_.size() && (ready_ || may_go_on()); ++i) {
+      try {
+        make_in_real_time(pending_[i]);
+      } catch (const std::runtime_error& error) {
+        keep(not_started(pending_[i], error.what()), false);
+      }
+      if (pending_.size() == 1 || halted_) continue;
+      const double elapsed_s = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+      print_line(fmt::format("{}{}{}", progress_text("Runs", i + 1, pending_.size(), elapsed_s),
+                             tally().empty() ? "" : "; ", tally()));
+    }
+  }
+
+  // On the virtual clock
+
+  void simulate_run(std::size_t number, std::unique_ptr<Run> run) {
+    try {
+      if (!run) run = connected(number);
+    } catch (const InputError& error) {
+      // Its drawn values do not go together, which no second attempt would change.
+      return keep(not_started(number, error.what()), true);
+    }
+    const bool with_log = options_.keep_all_logs || number == 1;
+    RunResult result = execute(*run, number, with_log);
+    run.reset();
+    // A seed gives the same run again, so only the few that did not pass pay for a log.
+    if (result.verdict != Verdict::pass && !with_log && !stopped_by_operator(result)) {
+      result = execute(*connected(number), number, true);
+    }
+    keep(std::move(result), true);
+  }
+
+  void run_in_parallel() {
+    std::optional<Progress> progress;
+    if (pending_.size() > 1) progress.emplace("Runs", pending_.size());
+    const auto make = [&](std::size_t number, std::unique_ptr<Run> run) {
+      try {
+        simulate_run(number, std::move(run));
+      } catch (const std::runtime_error& error) {
+        keep(not_started(number, error.what()), false);
+      }
+      if (progress) progress->advance(1, tally());
+    };
+    std::atomic<std::size_t> next = ready_ ? 1 : 0;
+    const auto work = [&] {
+      for (std::size_t i = next++; i < pending_.size() && may_go_on(); i = next++) make(pending_[i], nullptr);
+    };
+    std::vector<std::future<void>> helpers;
+    for (std::size_t job = 1; job < std::min<std::size_t>(options_.jobs, pending_.size()); ++job) {
+      helpers.push_back(std::async(std::launch::async, work));
+    }
+    if (ready_) make(pending_.front(), std::move(ready_));
+    work();
+    for (std::future<void>& helper : helpers) helper.get();
+  }
+
+  const Plan* plan_;
   const Registry* registry_;
   CampaignOptions options_;
-  StopSignal signals_;
   std::optional<EventPrinter> printer_;
   Relay relay_{printer_};
-  fs::path folder_;
+  std::unique_ptr<Run> ready_;  // Set up already; after `start`, the first of `pending_`, and connected.
+  Inspection inspection_;
+  StopSignal signals_;  // Until here a signal may simply end the process.
+  std::filesystem::path folder_;
+  std::vector<std::size_t> pending_;
+
+  std::mutex mutex_;
+  CampaignResult result_;
+  std::optional<Journal> journal_;
+  std::size_t finished_ = 0;
+  std::atomic<std::size_t> not_passed_ = 0;
+  std::atomic<bool> halted_ = false;
+  std::string halt_cause_;
 };
 
 }  // namespace
 
-void connect(Run& run, const CampaignOptions& options, const Run::PortFailure& on_failure) {
+bool needs_real_clock(const Testbed& testbed, const CampaignOptions& options) {
+  return options.realtime || !testbed.all_emulated();
+}
+
+void check_may_connect(Run& run, const CampaignOptions& options) {
   const Testbed& testbed = run.testbed();
   if (options.may_move && testbed.actuator_on_port() && !options.enable_motion) {
     throw InputError({testbed.file().origin().file},
@@ -168,28 +345,17 @@ void connect(Run& run, const CampaignOptions& options, const Run::PortFailure& o
                         "give it a port, or remove it",
                         emulated->role()));
   }
-  run.connect(
-      needs_real_clock(testbed, options) ? real_environment(run.simulation()) : virtual_environment(*run.simulation()),
-      on_failure);
 }
 
-Outcome conduct(const TrialFiles& files, const Registry& registry, const CampaignOptions& options,
-                const OutputFolder& out) {
-  return Campaign(files, registry, options).conduct(out);
+void connect(Run& run, const CampaignOptions& options, const Run::PortFailure& on_failure) {
+  check_may_connect(run, options);
+  run.connect(needs_real_clock(run.testbed(), options) ? real_environment(run.simulation())
+                                                       : virtual_environment(*run.simulation()),
+              on_failure);
 }
 
-void remove_earlier_result(const fs::path& folder) {
-  for (const char* name : {"result.json", "junit.xml", "report.html"}) fs::remove(folder / name);
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    const std::string name = entry.path().filename();
-    const std::string ending = name.substr(std::min(name.find_first_not_of("0123456789", 4), name.size()));
-    if (name.starts_with("run-") && ending == ".mcap" && entry.is_regular_file()) fs::remove(entry.path());
-  }
-}
-
-ExitCode exit_code(Verdict verdict) {
-  if (verdict == Verdict::pass) return ExitCode::done;
-  return verdict == Verdict::fail ? ExitCode::failed : ExitCode::aborted;
+Outcome conduct(const Plan& plan, const Registry& registry, const CampaignOptions& options, const OutputFolder& out) {
+  return Campaign(plan, registry, options).conduct(out);
 }
 
 }  // namespace hil::cli

@@ -121,7 +121,8 @@ Section Document::root() {
 
 void Document::set(std::string_view dotted_key, std::string_view yaml, const Origin& origin) {
   ConfigNode& node = walk(*root_, dotted_key, origin);
-  ConfigNode value = parse_yaml(yaml, origin, {});
+  // A path is relative to the file that gives it, if a file does.
+  ConfigNode value = parse_yaml(yaml, origin, std::filesystem::path(origin.line > 0 ? origin.file : "").parent_path());
   value.key = node.key;
   node = std::move(value);
 }

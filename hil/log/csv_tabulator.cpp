@@ -5,6 +5,7 @@
 
 #include "hil/base/error.h"
 #include "hil/files/numerals.h"
+#include "hil/files/quoting.h"
 #include "hil/log/cdr_reader.h"
 #include "hil/log/export.h"
 #include "hil/log/tabulator.h"
@@ -16,14 +17,7 @@ struct CellWriter {
   void operator()(auto number) const { fmt::format_to(std::back_inserter(text), "{}", number); }
   void operator()(Time time) const { text += seconds_text(time); }
 
-  void operator()(std::string_view value) const {
-    text += '"';
-    // A spreadsheet would run such a cell as a formula, quoted or not.
-    const std::size_t first = value.find_first_not_of(" \t\r\n");
-    if (first != std::string_view::npos && value.find_first_of("=+-@") == first) text += '\'';
-    for (const char c : value) text.append(c == '"' ? 2 : 1, c);
-    text += '"';
-  }
+  void operator()(std::string_view value) const { text += csv_text(value); }
 
   void operator()(Bytes bytes) const {
     constexpr std::string_view kDigits = "0123456789abcdef";

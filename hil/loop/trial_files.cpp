@@ -4,6 +4,7 @@
 
 #include "hil/base/suggestion.h"
 #include "hil/log/log_reader.h"
+#include "hil/loop/assign.h"
 
 namespace hil {
 namespace {
@@ -64,14 +65,17 @@ void TrialFiles::set(const std::string& assignment) {
   const std::size_t equals = assignment.find('=');
   if (equals == std::string::npos) throw InputError(origin, "expected KEY=VALUE, such as task.duration_s=60");
   const std::string key = assignment.substr(0, equals);
-  const std::string value = assignment.substr(equals + 1);
   if (key == "rig") throw InputError(origin, "choose the rig with --rig");
+  assign(*this, key, assignment.substr(equals + 1), origin);
+}
+
+void assign(TrialFiles& files, const std::string& key, const std::string& yaml, const Origin& origin) {
   if (key.starts_with("rig.")) {
-    rig.set(key.substr(4), value, origin);
-  } else if (key == "estimator" && !value.starts_with('{')) {
-    trial.set(key, "{kind: " + yaml_quoted(value) + "}", origin);
+    files.rig.set(key.substr(4), yaml, origin);
+  } else if (key == "estimator" && !yaml.starts_with('{')) {
+    files.trial.set(key, "{kind: " + yaml_quoted(yaml) + "}", origin);
   } else {
-    trial.set(key, value, origin);
+    files.trial.set(key, yaml, origin);
   }
 }
 

@@ -50,19 +50,6 @@ std::string why_not_passed(const RunResult& run) {
   return fmt::format("{} (phase {}, after {:.1f} s)", reason, run.phase, run.duration_s);
 }
 
-std::string why_not_passed(const TrialResult& result) {
-  if (result.runs.empty()) return "no run was made";
-  const RunResult& run = *std::ranges::find(result.runs, result.verdict(), &RunResult::verdict);
-  if (result.runs.size() == 1 || run.verdict == Verdict::pass) return why_not_passed(run);
-  return fmt::format("run {} (seed {}): {}", run.number, run.seed, why_not_passed(run));
-}
-
-double total_duration_s(const TrialResult& result) {
-  double total = 0.0;
-  for (const RunResult& run : result.runs) total += run.duration_s;
-  return total;
-}
-
 std::string count_of(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }

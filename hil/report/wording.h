@@ -23,10 +23,6 @@ DisplayUnit unit_of(const Criterion& criterion);
 
 /// Why the run did not pass, and for an aborted one in which phase and when. Empty for a pass.
 std::string why_not_passed(const RunResult& run);
-/// The same for the first run that has the trial's verdict. It is named if there are several.
-std::string why_not_passed(const TrialResult& result);
-
-double total_duration_s(const TrialResult& result);
 
 /// "1 run", "3 runs"
 std::string count_of(std::size_t count, std::string_view noun);

@@ -82,8 +82,8 @@ TEST_CASE("a result folder is whole, and is not overwritten unless forced") {
   const Scratch folder;
   const Finished run = run_short(folder / "out", {"--runs", "2", "--logs", "all"});
   CHECK(run.status == 0);
-  CHECK(names_in(folder / "out") ==
-        std::set<std::string>{"junit.xml", "report.html", "result.json", "run-0001.mcap", "run-0002.mcap"});
+  CHECK(names_in(folder / "out") == std::set<std::string>{"junit.xml", "report.html", "result.json", "run-0001.mcap",
+                                                          "run-0002.mcap", "runs.csv", "runs.jsonl"});
   const auto result = nlohmann::json::parse(run.out);
   CHECK(result == nlohmann::json::parse(contents_of(folder / "out/result.json")));
   CHECK(result["verdict"] == "pass");
