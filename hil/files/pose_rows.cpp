@@ -13,8 +13,8 @@ namespace {
 
 /// Passes a rotation that was rounded to two decimals, but not other numbers in its place.
 constexpr double kRotationTolerance = 0.02;
-/// Since 1970, from 1973 on.
-constexpr std::size_t kDigitsOfNanoseconds = 18;
+/// A stamp from this on is in nanoseconds.
+constexpr double kFirstNanoseconds = 1e17;
 
 std::vector<Column> euroc_columns(std::size_t width) {
   std::vector<Column> columns = pose_columns();
@@ -76,18 +76,24 @@ PoseLayout find_pose_layout(const std::string& file, std::string_view text, std:
       if (cause.empty()) cause = error.what();
     }
   }
-  throw InputError(format ? cause : cause + " (TUM has 8 columns, KITTI 12 and EuRoC 17)");
+  const bool of_width = !format && cause.find("this row has") != std::string::npos;
+  throw InputError(of_width ? cause + " (or 12 for KITTI, or 17 for EuRoC)" : cause);
 }
 
-/// Eight columns fit both TUM and EuRoC. Commas and nanoseconds are EuRoC's habits, so then only a header can tell.
-bool may_be_euroc(const std::string& file, std::string_view text, const TableLayout& layout) {
-  if (layout.separator != ',' || layout.rows.find_first_not_of("0123456789") < kDigitsOfNanoseconds) return false;
+bool names_pose_columns(const std::string& file, std::string_view text) {
   try {
     find_layout(file, text, pose_columns(), Table::Header::required);
-    return false;
-  } catch (const InputError&) {
     return true;
+  } catch (const InputError&) {
+    return false;
   }
+}
+
+/// Where no header tells: eight columns with EuRoC's commas and nanoseconds, or more columns without its nanoseconds.
+bool order_in_doubt(const PoseLayout& layout, const Table& table) {
+  if (layout.format == PoseFormat::kitti) return false;
+  const bool nanoseconds = table.number(0, "t") >= kFirstNanoseconds;
+  return layout.format == PoseFormat::tum ? nanoseconds && layout.table.separator == ',' : !nanoseconds;
 }
 
 }  // namespace
@@ -117,11 +123,12 @@ PoseRecord pose_in_row(const Table& table, std::size_t row) {
 
 PoseRows parse_pose_rows(const std::string& file, std::string text, std::optional<PoseFormat> format) {
   const PoseLayout layout = find_pose_layout(file, text, format);
-  if (!format && layout.format == PoseFormat::tum && may_be_euroc(file, text, layout.table)) {
-    throw InputError({file, layout.table.first_line},
+  const bool told = format || names_pose_columns(file, text);
+  const Table table = Table::parse(file, std::move(text), layout.columns);
+  if (!told && order_in_doubt(layout, table)) {
+    throw InputError(table.origin(0),
                      "qw may come last (TUM) or first (EuRoC); name the columns in a header, or give the format");
   }
-  const Table table = Table::parse(file, std::move(text), layout.columns);
   PoseRows rows{.timed = table.has("t")};
   rows.poses.reserve(table.size());
   for (std::size_t row = 0; row < table.size(); ++row) {

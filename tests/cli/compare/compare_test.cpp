@@ -202,6 +202,7 @@ TEST_CASE_FIXTURE(Trajectories, "EuRoC rows without a header have qw first, and 
   }
   const std::string bare = file(wander, as_euroc(""));
   CHECK(Compared({bare, estimate}).says("qw may come last", 2));
+  CHECK(Compared({written("0.5 1 2 3 0 0 0 1 0.1 0.2 0.3\n"), estimate}).says("qw may come last", 2));
   CHECK(Compared({bare, estimate, "--time-offset", offset, "--truth-format", "euroc"})["ape_max_deg"] < 1e-9);
   const std::string named = written(
       "#timestamp [ns],p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],q_RS_w [],q_RS_x [],"
@@ -263,7 +264,7 @@ TEST_CASE_FIXTURE(Trajectories, "compare names what is wrong with its input") {
   const std::string good = file(wander);
   CHECK(Compared({good, scratch / "none.tum"}).says("none.tum", 2));
   CHECK(Compared({good, written("")}).says("is empty", 2));
-  CHECK(Compared({good, written("0 1 2 3\n")}).says("KITTI 12", 2));
+  CHECK(Compared({good, written("0 1 2 3\n")}).says("12 for KITTI", 2));
   CHECK(Compared({good, written("0 0 0 0 0 0 0 1\n1 nan 0 0 0 0 0 1\n")}).says(":2: column 'x'", 2));
   CHECK(Compared({good, written("0 1e200 0 0 0 0 0 1\n")}).says("lies beyond", 2));
   CHECK(Compared({good, scratch.write("a.mcap", "text")}).says("not an MCAP log", 2));
