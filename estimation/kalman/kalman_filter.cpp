@@ -28,9 +28,40 @@ bool is_covariance(const Matrix6d& noise) {
   return all_finite(noise) && all_finite(cholesky_factor(margin));
 }
 
-Matrix6d inverse_from_factor(const Matrix6d& factor) {
+/// Most measurements fill three rows at most, and the identity that pads them needs no factoring or inverting.
+bool half_is_padding(const Matrix6d& lower) { return lower.bottomRows<3>() == Matrix6d::Identity().bottomRows<3>(); }
+
+/// Eigen's LLT does the same sums, but through blocks of run-time size, which is much slower.
+template <int Rows>
+Matrix6d leading_factor(const Matrix6d& matrix) {
+  Matrix6d factor = Matrix6d::Identity();
+#pragma GCC unroll 6
+  for (int column = 0; column < Rows; ++column) {
+    const auto remainder = [&](int row) {
+      if (column == 0) return matrix(row, 0);
+      double explained = factor(row, 0) * factor(column, 0);
+      for (int k = 1; k < column; ++k) explained += factor(row, k) * factor(column, k);
+      return matrix(row, column) - explained;
+    };
+    const double pivot = remainder(column);
+    if (pivot <= 0.0) return Matrix6d::Constant(kNotANumber);
+    factor(column, column) = std::sqrt(pivot);
+    for (int row = column + 1; row < Rows; ++row) factor(row, column) = remainder(row) / factor(column, column);
+  }
+  return factor;
+}
+
+template <int Rows>
+Matrix6d leading_inverse(const Matrix6d& factor) {
   Matrix6d root = Matrix6d::Identity();
-  for (int i = 0; i < root.cols(); ++i) factor.triangularView<Eigen::Lower>().solveInPlace(root.col(i));
+  for (int i = 0; i < Rows; ++i) {
+    factor.topLeftCorner<Rows, Rows>().template triangularView<Eigen::Lower>().solveInPlace(root.col(i).head<Rows>());
+  }
+  return root;
+}
+
+Matrix6d inverse_from_factor(const Matrix6d& factor) {
+  const Matrix6d root = half_is_padding(factor) ? leading_inverse<3>(factor) : leading_inverse<6>(factor);
   return root.transpose().lazyProduct(root);
 }
 
@@ -57,23 +88,7 @@ double chi_square_gate(int rows) {
 }
 
 [[gnu::flatten]] Matrix6d cholesky_factor(const Matrix6d& matrix) {
-  // Eigen's LLT does the same sums, but through blocks of run-time size, which takes three times as long.
-  Matrix6d factor = Matrix6d::Zero();
-#pragma GCC unroll 6
-  for (int column = 0; column < kMaxMeasurementRows; ++column) {
-    const auto remainder = [&](int row) {
-      if (column == 0) return matrix(row, 0);
-      double explained = factor(row, 0) * factor(column, 0);
-      for (int k = 1; k < column; ++k) explained += factor(row, k) * factor(column, k);
-      return matrix(row, column) - explained;
-    };
-    const double pivot = remainder(column);
-    if (pivot <= 0.0) return Matrix6d::Constant(kNotANumber);
-    factor(column, column) = std::sqrt(pivot);
-    for (int row = column + 1; row < kMaxMeasurementRows; ++row)
-      factor(row, column) = remainder(row) / factor(column, column);
-  }
-  return factor;
+  return half_is_padding(matrix) ? leading_factor<3>(matrix) : leading_factor<6>(matrix);
 }
 
 Matrix6d inverse_of_positive(const Matrix6d& matrix) { return inverse_from_factor(cholesky_factor(matrix)); }
