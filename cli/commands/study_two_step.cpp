@@ -2,22 +2,13 @@
 
 #include "cli/commands/commands.h"
 #include "cli/output_folder.h"
+#include "cli/page_text.h"
 #include "cli/two_step/study.h"
-#include "hil/base/columns.h"
 #include "hil/base/error.h"
 #include "hil/files/text_file.h"
 
 namespace hil::cli {
 namespace {
-
-std::string two_step_table_text(const PageTable& table) {
-  std::vector<std::vector<std::string>> rows{table.header};
-  for (const std::vector<Cell>& cells : table.rows) {
-    std::vector<std::string>& row = rows.emplace_back();
-    for (const Cell& cell : cells) row.push_back(cell.text);
-  }
-  return in_columns(rows);
-}
 
 nlohmann::ordered_json two_step_json(const two_step::Study& study) {
   const auto or_null = [](std::optional<double> value) {
@@ -56,8 +47,8 @@ class StudyTwoStep final : public Command {
     const two_step::Study study = two_step::run_study(runs_, seed_);
     Outcome outcome{.json = two_step_json(study),
                     .text = fmt::format("Huster and Rock, section 4, simulated with seed {}\n\n{}\n{}\n{}\n", seed_,
-                                        two_step_table_text(outcome_table(study)),
-                                        two_step_table_text(method_table(study)), how_counted(study))};
+                                        as_plain_text(outcome_table(study)), as_plain_text(method_table(study)),
+                                        how_counted(study))};
     if (!out_.given()) return outcome;
 
     const std::filesystem::path folder = out_.create("study-two-step");
