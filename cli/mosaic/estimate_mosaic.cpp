@@ -110,6 +110,9 @@ class EstimateMosaic final : public Command {
           &altitudes_},
          {"--sigma-altitude-m M", "The noise of an altitude; otherwise 3 % of it", &sigma_altitude_m_},
          {"--megapixels N", "A larger mosaic is scaled down to this size", &megapixels_},
+         {"--trim PERCENT", "Paint without this much of each edge, where a caption or the vehicle shows",
+          &trim_percent_},
+         {"--white-balance", "Take the water's colour out, so that the mean colour is grey", &white_balance_},
          {"--truth FILE", "Known matches to score against: image_a,image_b,xa,ya,xb,yb", &truth_}},
         "Write mosaic.png, placement.csv and report.html here; otherwise in a new folder under results/");
   }
@@ -150,6 +153,7 @@ class EstimateMosaic final : public Command {
  private:
   void check_options() const {
     if (megapixels_ < 0.1 || megapixels_ > 500.0) throw InputError({"--megapixels"}, "must be from 0.1 to 500");
+    if (trim_percent_ < 0.0 || trim_percent_ > 40.0) throw InputError({"--trim"}, "must be from 0 to 40");
     if (!sigma_altitude_m_) return;
     if (altitudes_.empty()) throw InputError({"--sigma-altitude-m"}, "needs --altitudes");
     if (*sigma_altitude_m_ < 1e-4 || *sigma_altitude_m_ > 100.0) {
@@ -158,8 +162,10 @@ class EstimateMosaic final : public Command {
   }
 
   MosaicInputs read_inputs(PictureRecording& recording, std::vector<std::string>& warnings) const {
-    MosaicInputs inputs{
-        .recording = recording, .sigma_altitude_m = sigma_altitude_m_, .most_pixels = 1e6 * megapixels_};
+    MosaicInputs inputs{.recording = recording,
+                        .sigma_altitude_m = sigma_altitude_m_,
+                        .most_pixels = 1e6 * megapixels_,
+                        .blending = {0.01 * trim_percent_, white_balance_}};
     if (!camera_.empty()) inputs.camera = devices::read_camera_file(camera_, camera_name_).intrinsics();
     if (!altitudes_.empty()) inputs.altitudes.emplace(altitudes_, recording, warnings);
     if (inputs.altitudes && !inputs.camera) {
@@ -185,6 +191,8 @@ class EstimateMosaic final : public Command {
   std::string truth_;
   std::optional<double> sigma_altitude_m_;
   double megapixels_ = 64.0;
+  double trim_percent_ = 0.0;
+  bool white_balance_ = false;
   OutputFolder out_;
 };
 

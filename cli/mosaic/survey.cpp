@@ -8,7 +8,6 @@
 
 #include "cli/mosaic/keypoint_file.h"
 #include "devices/camera/picture_file.h"
-#include "estimation/mosaic/blending/blend.h"
 #include "estimation/mosaic/layout/sequence.h"
 #include "hil/base/error.h"
 #include "hil/base/progress.h"
@@ -133,7 +132,7 @@ class MosaicMaker {
     if (in_metres) piece.metres_per_pixel = 1.0 / piece.canvas.pixels_per_unit;
 
     const auto read = [&](int number) { return read_again(*piece.layout.find(number)); };
-    const estimation::Image image = blend(piece.layout.placements, piece.canvas, read, observer_);
+    const estimation::Image image = blend(piece.layout.placements, piece.canvas, read, observer_, inputs_.blending);
     const std::vector<std::uint8_t> file = devices::encode_picture(image, devices::PictureFormat::png);
     write_file(folder_ / fmt::format("mosaic{}.png", piece.suffix),
                {reinterpret_cast<const char*>(file.data()), file.size()});

@@ -8,7 +8,7 @@
 
 #include "cli/mosaic/altitudes.h"
 #include "cli/mosaic/recording.h"
-#include "estimation/mosaic/blending/canvas.h"
+#include "estimation/mosaic/blending/blend.h"
 
 namespace hil::cli {
 
@@ -18,6 +18,7 @@ struct MosaicInputs {
   std::optional<AltitudeTable> altitudes;
   std::optional<double> sigma_altitude_m;  ///< Without it, 3 % of each altitude.
   double most_pixels = 0.0;
+  estimation::mosaic::BlendOptions blending;
 };
 
 /// Pictures that hang together.

@@ -13,18 +13,67 @@ namespace hil::estimation::mosaic {
 namespace {
 
 /// A sensor's outermost rows are often false.
-cv::Rect trusted_part(int width, int height) {
-  const int margin = 1 + std::min(width, height) / 128;
-  return {margin, margin, width - 2 * margin, height - 2 * margin};
+cv::Rect trusted_part(cv::Size size, double trim) {
+  const int least = 1 + std::min(size.width, size.height) / 128;
+  const cv::Point margin(std::max(least, cvFloor(trim * size.width)), std::max(least, cvFloor(trim * size.height)));
+  return {margin, cv::Point(size) - margin};
 }
 
 cv::Size scaled_size(cv::Size size, double scale) {
   return {std::max(1, cvRound(scale * size.width)), std::max(1, cvRound(scale * size.height))};
 }
 
+/// A picture at places that are given as shares of its width and height.
+cv::Mat sampled(const cv::Mat& picture, const cv::Mat& shares, int interpolation) {
+  cv::Mat places;
+  cv::transform(shares, places, cv::Matx23d(picture.cols, 0.0, -0.5, 0.0, picture.rows, -0.5));
+  cv::Mat values;
+  cv::remap(picture, values, places, cv::noArray(), interpolation, cv::BORDER_REPLICATE);
+  return values;
+}
+
+/// From reflectance to the tones of the mosaic, as a table for each channel. With s(x) = 255 x / (1 + x), most of a
+/// tone is s(r^contrast), which clips nothing, and the rest is s(r), which keeps the shadows open.
+class ToneCurve {
+ public:
+  ToneCurve() = default;
+  ToneCurve(double contrast, const cv::Scalar& tint) : tones_(3, kEntries) {
+    const auto shoulder = [](double x) { return 255.0 * x / (1.0 + x); };
+    for (int channel = 0; channel < tones_.rows; ++channel) {
+      // Near the middle s goes as the root of x, so the tint is squared.
+      const double gain = kExposure * tint[channel] * tint[channel];
+      for (int entry = 0; entry < kEntries; ++entry) {
+        const double r = static_cast<double>(entry) / kPerUnit;
+        tones_(channel, entry) =
+            static_cast<float>(0.7 * shoulder(gain * std::pow(r, contrast)) + 0.3 * shoulder(gain * r));
+      }
+    }
+  }
+
+  [[nodiscard]] float operator()(int channel, float reflectance) const {
+    return tones_(channel, std::clamp(cvRound(reflectance * kPerUnit), 0, kEntries - 1));
+  }
+
+ private:
+  static constexpr int kPerUnit = 1024;
+  static constexpr int kEntries = 4 * kPerUnit;
+  static constexpr double kExposure = 1.2;
+
+  cv::Mat1f tones_;
+};
+
+/// A picture, made ready to be sampled in steps of so many pixels of the mosaic.
+struct Pigment {
+  const Placement& placement;
+  int step_px = 1;
+  cv::Rect trusted;
+  cv::Mat pixels;  ///< This and the light cover the trusted part.
+  cv::Mat light;
+};
+
 /// A picture, laid over part of the mosaic.
 struct Layer {
-  cv::Mat values;
+  cv::Mat values;        ///< Reflectance: floats about 1.
   cv::Mat1f centrality;  ///< 1 in the middle of the picture, and 0 at its edge and beyond.
 };
 
@@ -32,9 +81,10 @@ struct Layer {
 /// that `Seams` chose.
 class Painter {
  public:
-  Painter(const Canvas& canvas, const Lighting& lighting)
+  Painter(const Canvas& canvas, const Lighting& lighting, const BlendOptions& options)
       : canvas_(canvas),
         lighting_(lighting),
+        options_(options),
         cells_(canvas.width_px / canvas.cell_px, canvas.height_px / canvas.cell_px),
         seams_(cells_),
         slow_sum_(cv::Mat::zeros(cells_, CV_32FC(lighting.channels()))),
@@ -43,7 +93,7 @@ class Painter {
   /// The first pass.
   void sketch(const Placement& placement, const cv::Mat& picture) {
     const cv::Rect box = cells_under(placement);
-    const Layer layer = layer_of(placement, picture, box, canvas_.cell_px);
+    const Layer layer = layer_of(pigment_of(placement, picture, canvas_.cell_px), box);
     const cv::Mat weight = layer.centrality.mul(layer.centrality);
     slow_sum_(box) += slow_band(layer).mul(spread(weight));
     slow_weight_(box) += weight;
@@ -56,7 +106,7 @@ class Painter {
     image_ = {canvas_.width_px, canvas_.height_px, lighting_.channels(), {}};
     image_.pixels.resize(static_cast<std::size_t>(image_.width) * image_.height * image_.channels);
     coats_ = cv::Mat1b::zeros(image_.height, image_.width);
-    choose_contrast();
+    curve_ = {widest_contrast(), options_.white_balance ? cv::Scalar::all(1.0) : lighting_.tint()};
   }
 
   /// The second pass.
@@ -68,16 +118,20 @@ class Painter {
     if (part.empty()) return;
 
     cv::Mat correction = slow_sum_(box) / spread(cv::max(slow_weight_(box), 1e-20)) -
-                         slow_band(layer_of(placement, picture, box, canvas_.cell_px));
+                         slow_band(layer_of(pigment_of(placement, picture, canvas_.cell_px), box));
     correction.setTo(0.0, slow_weight_(box) < 1e-20);
+
+    // In strips, since a large picture takes much room as floats.
+    constexpr int kStripRows = 128;
+    const Pigment pigment = pigment_of(placement, picture, 1);
     const cv::Rect pixels((box.tl() + part.tl()) * canvas_.cell_px, part.size() * canvas_.cell_px);
-    const Layer layer = layer_of(placement, picture, pixels, 1);
-    cv::Mat1b coat;
-    cv::resize(owned(part), coat, pixels.size());
-    coat.setTo(0, layer.centrality == 0.0);
-    cv::Mat fine_correction;
-    cv::resize(correction(part), fine_correction, pixels.size());
-    apply(toned(layer.values + fine_correction), coat, pixels.tl());
+    for (int top = pixels.y; top < pixels.br().y; top += kStripRows) {
+      const cv::Rect strip = cv::Rect(pixels.x, top, pixels.width, kStripRows) & pixels;
+      const Layer layer = layer_of(pigment, strip);
+      cv::Mat coat = in_pixels(owned, box, strip);
+      coat.setTo(0, layer.centrality == 0.0);
+      apply(layer.values + in_pixels(correction, box, strip), coat, strip.tl());
+    }
   }
 
   Image take() { return std::move(image_); }
@@ -94,16 +148,34 @@ class Painter {
            cv::Rect({}, cells_);
   }
 
-  /// `box` is in steps of `step_px` pixels of the mosaic.
-  [[nodiscard]] Layer layer_of(const Placement& placement, const cv::Mat& picture, cv::Rect box, int step_px) const {
-    const cv::Rect trusted = trusted_part(picture.cols, picture.rows);
+  /// Values that cover the cells of `box`, over some of its pixels.
+  [[nodiscard]] cv::Mat in_pixels(const cv::Mat& cells, cv::Rect box, cv::Rect pixels) const {
+    const double step = 1.0 / canvas_.cell_px;
+    const cv::Matx23d cells_T_pixels(step, 0.0, (pixels.x + 0.5) * step - 0.5 - box.x,  //
+                                     0.0, step, (pixels.y + 0.5) * step - 0.5 - box.y);
+    cv::Mat fine;
+    cv::warpAffine(cells, fine, cells_T_pixels, pixels.size(), cv::INTER_LINEAR | cv::WARP_INVERSE_MAP,
+                   cv::BORDER_REPLICATE);
+    return fine;
+  }
+
+  [[nodiscard]] Pigment pigment_of(const Placement& placement, const cv::Mat& picture, int step_px) const {
+    const cv::Rect trusted = trusted_part(picture.size(), options_.trim);
+    cv::Mat pixels = picture(trusted);
     // Sampling a picture much finer than the steps would alias, so that is shrunk first.
     const double scale = ground_pixel(placement) * canvas_.pixels_per_unit / step_px;
-    const cv::Size size = scaled_size(trusted.size(), scale < 0.75 ? scale : 1.0);
+    if (scale < 0.75)
+      cv::resize(picture(trusted), pixels, scaled_size(trusted.size(), scale), 0.0, 0.0, cv::INTER_AREA);
+    return {placement, step_px, trusted, with_channels(pixels, lighting_.channels()),
+            lighting_.light_on(picture(trusted))};
+  }
 
+  /// `box` is in the pigment's steps.
+  [[nodiscard]] Layer layer_of(const Pigment& pigment, cv::Rect box) const {
+    const auto& [placement, step_px, trusted, pixels, light] = pigment;
     const CameraModel camera(placement.intrinsics);
     const Eigen::Matrix3d view_T_mosaic = canvas_.mosaic_T_view(placement).inverse();
-    cv::Mat2f sources(box.size(), cv::Vec2f());
+    cv::Mat2f shares(box.size(), cv::Vec2f());
     Layer layer{.centrality = cv::Mat1f(box.size(), 0.0F)};
     for (int y = 0; y < box.height; ++y) {
       for (int x = 0; x < box.width; ++x) {
@@ -113,14 +185,14 @@ class Painter {
         if (!pixel) continue;
         const double u = (pixel->x() + 0.5 - trusted.x) / trusted.width;
         const double v = (pixel->y() + 0.5 - trusted.y) / trusted.height;
-        sources(y, x) = {static_cast<float>(std::clamp(u, 0.0, 1.0) * size.width - 0.5),
-                         static_cast<float>(std::clamp(v, 0.0, 1.0) * size.height - 0.5)};
+        shares(y, x) = {static_cast<float>(std::clamp(u, 0.0, 1.0)), static_cast<float>(std::clamp(v, 0.0, 1.0))};
         if (std::min({u, v, 1.0 - u, 1.0 - v}) <= 0.0 || !placement.field.contains(ray.hnormalized())) continue;
         layer.centrality(y, x) = static_cast<float>(16.0 * u * (1.0 - u) * v * (1.0 - v));
       }
     }
-    cv::remap(lighting_.reflectance(picture(trusted), size), layer.values, sources, cv::noArray(),
-              step_px == 1 ? cv::INTER_CUBIC : cv::INTER_LINEAR, cv::BORDER_REPLICATE);
+    sampled(pixels, shares, step_px == 1 ? cv::INTER_CUBIC : cv::INTER_LINEAR)
+        .convertTo(layer.values, CV_32F, 1.0, Lighting::kBlackLevel);
+    cv::divide(layer.values, sampled(light, shares, cv::INTER_LINEAR), layer.values);
     return layer;
   }
 
@@ -132,38 +204,31 @@ class Painter {
     return blurred(layer.values.mul(spread(inside)), sigma) / spread(blurred(inside, sigma));
   }
 
-  /// One curve for the whole mosaic, as steep as its darkest and brightest parts allow.
-  void choose_contrast() {
+  /// One for the whole mosaic: as much as its darkest and brightest parts allow.
+  [[nodiscard]] double widest_contrast() const {
+    constexpr double kNatural = 2.5;
     std::vector<float> shown;
     const cv::Mat1f brightness = seams_.brightness();
     std::copy_if(brightness.begin(), brightness.end(), std::back_inserter(shown), [](float b) { return b > 0.0F; });
-    if (shown.empty()) return;
+    if (shown.empty()) return kNatural;
     const cv::Mat values(shown, false);
-    contrast_ = std::clamp(3.6 / std::log(quantile_of(values, 0.99) / quantile_of(values, 0.01) + 1e-3), 2.0, 4.5);
-  }
-
-  /// 255 r^c / (1 + r^c), which clips neither shadow nor highlight. With c = 2 it keeps the contrast of middle greys.
-  [[nodiscard]] cv::Mat toned(const cv::Mat& reflectance) const {
-    cv::Mat raised = cv::max(reflectance.reshape(1), 1e-3);
-    cv::pow(raised, contrast_, raised);
-    cv::Mat tones = cv::Mat(raised / (raised + 1.0)).reshape(reflectance.channels());
-    cv::multiply(tones, lighting_.tint() * 255.0, tones);
-    return tones;
+    return std::clamp(4.4 / std::log(quantile_of(values, 0.99) / quantile_of(values, 0.01) + 1e-3), kNatural, 5.5);
   }
 
   /// A running mean, weighted by `coat`.
-  void apply(const cv::Mat& tones, const cv::Mat1b& coat, cv::Point corner) {
+  void apply(const cv::Mat& reflectance, const cv::Mat1b& coat, cv::Point corner) {
     const int channels = image_.channels;
     for (int y = 0; y < coat.rows; ++y) {
       std::uint8_t* row = &image_.pixels[(static_cast<std::size_t>(corner.y + y) * image_.width + corner.x) * channels];
-      const auto* tone = tones.ptr<float>(y);
+      const auto* values = reflectance.ptr<float>(y);
       for (int x = 0; x < coat.cols; ++x) {
         if (coat(y, x) == 0) continue;
         std::uint8_t& before = coats_(corner.y + y, corner.x + x);
         const float share = static_cast<float>(coat(y, x)) / static_cast<float>(before + coat(y, x));
         before = cv::saturate_cast<std::uint8_t>(before + coat(y, x));
         for (int i = x * channels; i < (x + 1) * channels; ++i) {
-          row[i] = cv::saturate_cast<std::uint8_t>(std::lerp(static_cast<float>(row[i]), tone[i], share));
+          row[i] = cv::saturate_cast<std::uint8_t>(
+              std::lerp(static_cast<float>(row[i]), curve_(i - x * channels, values[i]), share));
         }
       }
     }
@@ -171,11 +236,12 @@ class Painter {
 
   const Canvas& canvas_;
   const Lighting& lighting_;
+  BlendOptions options_;
   cv::Size cells_;
   Seams seams_;
   cv::Mat slow_sum_;
   cv::Mat slow_weight_;
-  double contrast_ = 2.0;
+  ToneCurve curve_;
   Image image_;
   cv::Mat1b coats_;  ///< The weight that each pixel has had so far.
 };
@@ -183,7 +249,7 @@ class Painter {
 }  // namespace
 
 Image blend(std::span<const Placement> placements, const Canvas& canvas, const PictureReader& read,
-            const StepObserver& observe) {
+            const StepObserver& observe, const BlendOptions& options) {
   constexpr std::size_t kEnoughForLighting = 100;
   std::vector<const Placement*> keys;
   for (const Placement& placement : placements) {
@@ -199,10 +265,10 @@ Image blend(std::span<const Placement> placements, const Canvas& canvas, const P
 
   Lighting lighting;
   pass("Measuring the light", 1 + keys.size() / kEnoughForLighting, [&](const Placement&, const cv::Mat& picture) {
-    lighting.learn(picture(trusted_part(picture.cols, picture.rows)));
+    lighting.learn(picture(trusted_part(picture.size(), options.trim)));
   });
   lighting.settle();
-  Painter painter(canvas, lighting);
+  Painter painter(canvas, lighting, options);
   pass("Choosing seams", 1, [&](const Placement& key, const cv::Mat& picture) { painter.sketch(key, picture); });
   painter.prime();
   pass("Blending", 1, [&](const Placement& key, const cv::Mat& picture) { painter.paint(key, picture); });

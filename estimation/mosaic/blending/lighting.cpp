@@ -12,18 +12,11 @@ namespace hil::estimation::mosaic {
 namespace {
 
 constexpr int kThumbnailSide = 64;
-/// Added to every pixel, so that noise in the dark is not raised without bound.
-constexpr double kBlackLevel = 4.0;
-
-cv::Mat lifted(const cv::Mat& picture, cv::Size size, int channels) {
-  cv::Mat result;
-  cv::resize(picture, result, size, 0.0, 0.0, cv::INTER_AREA);
-  with_channels(result, channels).convertTo(result, CV_32F, 1.0, kBlackLevel);
-  return result;
-}
 
 cv::Mat log_thumbnail(const cv::Mat& picture, int channels) {
-  cv::Mat thumbnail = lifted(picture, {kThumbnailSide, kThumbnailSide}, channels);
+  cv::Mat thumbnail;
+  cv::resize(picture, thumbnail, {kThumbnailSide, kThumbnailSide}, 0.0, 0.0, cv::INTER_AREA);
+  with_channels(thumbnail, channels).convertTo(thumbnail, CV_32F, 1.0, Lighting::kBlackLevel);
   cv::log(thumbnail, thumbnail);
   return thumbnail;
 }
@@ -87,24 +80,21 @@ void Lighting::settle() {
   const double sigma_share = std::max(0.2 / std::sqrt(learnt_), 0.03);
   std::vector<cv::Mat> planes;
   cv::split(with_channels(pattern_ / learnt_, channels()), planes);
-  double brightest = 0.0;
+  const double overall = cv::mean(brightness_of(with_channels(pattern_ / learnt_, channels())))[0];
   for (int channel = 0; channel < channels(); ++channel) {
+    tint_[channel] = std::exp(cv::mean(planes[channel])[0] - overall);
     planes[channel] = slow_part(planes[channel], sigma_share);
-    tint_[channel] = std::exp(cv::mean(planes[channel])[0]);
-    brightest = std::max(brightest, tint_[channel]);
   }
-  tint_ /= brightest;
   cv::merge(planes, pattern_);
 }
 
-cv::Mat Lighting::reflectance(const cv::Mat& picture, cv::Size size) const {
+cv::Mat Lighting::light_on(const cv::Mat& picture) const {
   // The pattern shifts and widens with altitude and tilt, so each picture has a slow part of its own.
   constexpr double kOwnSigmaShare = 0.12;
   const cv::Mat own = slow_part(brightness_of(log_thumbnail(picture, channels()) - pattern_), kOwnSigmaShare);
   cv::Mat light;
   cv::exp(pattern_ + with_channels(own, channels()), light);
-  cv::resize(light, light, size);
-  return lifted(picture, size, channels()) / light;
+  return light;
 }
 
 }  // namespace hil::estimation::mosaic

@@ -8,6 +8,9 @@ namespace hil::estimation::mosaic {
 /// The pattern that lamp, water and lens leave on every picture, learnt as the mean of many.
 class Lighting {
  public:
+  /// Added to every pixel, so that noise in the dark is not raised without bound.
+  static constexpr double kBlackLevel = 4.0;
+
   /// Pictures have 8 bits, and one or three channels.
   void learn(const cv::Mat& picture);
   /// Call it once, after the last `learn`.
@@ -15,10 +18,10 @@ class Lighting {
 
   /// 1 unless a picture had colour.
   [[nodiscard]] int channels() const { return coloured_ ? 3 : 1; }
-  /// The mean colour of the pictures, of about unit brightness.
+  /// The mean colour of the pictures, as factors whose product is 1.
   [[nodiscard]] cv::Scalar tint() const { return tint_; }
-  /// The picture at `size`, over the light that fell on it: floats about 1.
-  [[nodiscard]] cv::Mat reflectance(const cv::Mat& picture, cv::Size size) const;
+  /// The light that fell on a picture, black level included, as a small picture of floats.
+  [[nodiscard]] cv::Mat light_on(const cv::Mat& picture) const;
 
  private:
   cv::Mat pattern_;  ///< The logarithm of the light.

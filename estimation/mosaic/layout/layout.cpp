@@ -14,8 +14,7 @@ namespace {
 
 /// As a share of the picture's diagonal.
 double link_miss(const Web& web, const Arrangement& arrangement, const Link& link) {
-  return rms_miss(arrangement.between(link.from, link.to), link.matches) /
-         web.pictures[link.from].field.diagonal().norm();
+  return arrangement.rms_miss(link) / web.pictures[link.from].field.diagonal().norm();
 }
 
 /// The overlaps that the filter could not know of when their pictures came, since a later crossover moved them.
@@ -87,7 +86,7 @@ std::vector<LinkSummary> summaries_of(const Web& web, const Arrangement& arrange
   const auto add = [&](const Link& link, LinkSummary::Kind kind) {
     const KeyPicture& from = web.pictures[link.from];
     summaries.push_back({from.number, web.pictures[link.to].number, kind, link.matches_found,
-                         from.intrinsics.fx_px * rms_miss(arrangement.between(link.from, link.to), link.matches)});
+                         from.intrinsics.fx_px * arrangement.rms_miss(link)});
   };
   for (const Link& link : web.links) {
     const double side =
@@ -119,7 +118,7 @@ Layout lay_out(Web web, Linker& linker, const StepObserver& observe) {
   Arrangement arrangement{.mounting = find_mounting(web)};
   Navigation navigation = navigate(web, arrangement.mounting, linker, observe);
   for (const Fix& fix : navigation.fixes) {
-    arrangement.pictures.emplace_back() << as_similarity(fix.smoothed).value, arrangement.mounting;
+    arrangement.pictures.emplace_back() << as_similarity(fix.smoothed).value, arrangement.mounting.shape;
   }
   refine_observed(arrangement);
 
@@ -133,6 +132,7 @@ Layout lay_out(Web web, Linker& linker, const StepObserver& observe) {
   for (int round = 0; round < kMostPrunings && drop_misfits(web, arrangement, refused); ++round) {
     refine_observed(arrangement);
   }
+  drop_bend(web, arrangement);
   return {placements_of(web, arrangement, navigation.fixes), summaries_of(web, arrangement, refused)};
 }
 

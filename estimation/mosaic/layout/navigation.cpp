@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "estimation/mosaic/layout/shape.h"
-
 namespace hil::estimation::mosaic {
 namespace {
 
@@ -21,9 +19,9 @@ FilterOptions filter_options_for(const Web& web) {
 
 class Navigator {
  public:
-  Navigator(Web& web, const Eigen::Vector4d& mounting, Linker& linker)
+  Navigator(Web& web, const Mounting& mounting, Linker& linker)
       : web_(web),
-        level_T_view_(shape_matrix(mounting)),
+        mounting_(mounting),
         linker_(linker),
         filter_(make_filter(filter_options_for(web))),
         image_of_(web.pictures.size(), -1),
@@ -64,8 +62,7 @@ class Navigator {
   [[nodiscard]] Displacement measured(const Link& link) const {
     // The lens and the slope of the floor err the same way from link to link, and the filter takes them as independent.
     constexpr double kCaution = 2.0;
-    Displacement displacement =
-        fit_displacement(transferred(level_T_view_, link.matches), web_.pictures[link.from].pixel);
+    Displacement displacement = fit_displacement(mounting_.levelled(link.matches), web_.pictures[link.from].pixel);
     displacement.covariance *= kCaution * kCaution;
     return displacement;
   }
@@ -116,7 +113,7 @@ class Navigator {
   }
 
   Web& web_;
-  Eigen::Matrix3d level_T_view_;
+  Mounting mounting_;
   Linker& linker_;
   std::unique_ptr<Filter> filter_;
   std::vector<int> image_of_;                      ///< Each picture's number in the filter; -1 until it is in it.
@@ -126,7 +123,7 @@ class Navigator {
 
 }  // namespace
 
-Navigation navigate(Web& web, const Eigen::Vector4d& mounting, Linker& linker, const StepObserver& observe) {
+Navigation navigate(Web& web, const Mounting& mounting, Linker& linker, const StepObserver& observe) {
   return Navigator(web, mounting, linker).run(observe);
 }
 

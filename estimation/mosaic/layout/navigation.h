@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "estimation/mosaic/layout/web.h"
+#include "estimation/mosaic/layout/shape.h"
 
 namespace hil::estimation::mosaic {
 
@@ -20,6 +20,6 @@ struct Navigation {
 };
 
 /// Runs the filter along a web whose links are a tree, and adds the links that its covariance leads to.
-Navigation navigate(Web& web, const Eigen::Vector4d& mounting, Linker& linker, const StepObserver& observe);
+Navigation navigate(Web& web, const Mounting& mounting, Linker& linker, const StepObserver& observe);
 
 }  // namespace hil::estimation::mosaic

@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "estimation/batch/least_squares.h"
-
 namespace hil::estimation::mosaic {
 namespace {
 
@@ -58,15 +56,33 @@ Eigen::Matrix3d shape_matrix(const Eigen::Vector4d& shape) {
   return Eigen::Matrix3d{{1.0 + shape[0], shape[1], 0.0}, {shape[1], 1.0 - shape[0], 0.0}, {shape[2], shape[3], 1.0}};
 }
 
-std::vector<Match> transferred(const Eigen::Matrix3d& homography, std::vector<Match> matches) {
-  for (Match& match : matches) match = {transferred(homography, match.from), transferred(homography, match.to)};
+Eigen::Vector2d miss_in_picture(Spot spot, Spot straight, double bend) {
+  // `unbent` stretches by 1 + b around the centre, and by 1 + 3 b away from it.
+  const double b = bend * std::norm(spot);
+  const Eigen::Vector2d radius = as_vector(spot);
+  const Eigen::Vector2d miss = as_vector(unbent(spot, bend) - straight);
+  return (miss - 2.0 * bend * radius.dot(miss) / (1.0 + 3.0 * b) * radius) / (1.0 + b);
+}
+
+std::vector<Match> Mounting::levelled(std::vector<Match> matches) const {
+  const Eigen::Matrix3d level_T_view = shape_matrix(shape);
+  for (Match& match : matches) {
+    match = {transferred(level_T_view, unbent(match.from, bend)), transferred(level_T_view, unbent(match.to, bend))};
+  }
   return matches;
 }
 
-double rms_miss(const Eigen::Matrix3d& from_T_to, std::span<const Match> matches) {
-  double sum = 0.0;
-  for (const Match& match : matches) sum += std::norm(match.from - transferred(from_T_to, match.to));
-  return std::sqrt(sum / static_cast<double>(matches.size()));
+std::pair<LeastSquares::Block, LeastSquares::Block> add_mounting(LeastSquares& problem, const Mounting& guess,
+                                                                 const Web& web) {
+  // A lens moves the corners by about a twentieth of their radius.
+  const double bend_sigma = 0.05 / (0.25 * web.pictures.front().field.diagonal().squaredNorm());
+  const LeastSquares::Block shape = problem.add_block(guess.shape, 0.1);
+  const LeastSquares::Block bend = problem.add_block(Eigen::VectorXd::Constant(1, guess.bend), bend_sigma);
+  problem.add_residual(5, {shape, bend}, [=](const LeastSquares::Values& values, LeastSquares::Residual residual) {
+    residual.head<4>() = values[0].cwiseQuotient(Eigen::Vector4d(0.02, 0.02, 0.2, 0.2));
+    residual[4] = values[1][0] / bend_sigma;
+  });
+  return {shape, bend};
 }
 
 std::vector<std::vector<Tie>> ties_of(const Web& web) {
@@ -78,33 +94,29 @@ std::vector<std::vector<Tie>> ties_of(const Web& web) {
   return ties;
 }
 
-Eigen::Vector4d find_mounting(const Web& web) {
+Mounting find_mounting(const Web& web) {
   constexpr std::size_t kMostLinks = 200;
   LeastSquares problem;
-  const LeastSquares::Block mounting = problem.add_block(Eigen::Vector4d::Zero(), 0.1);
-  problem.add_residual(4, {mounting}, [](const LeastSquares::Values& values, LeastSquares::Residual residual) {
-    residual = values[0].cwiseQuotient(mounting_sigma());
-  });
+  const auto [shape, bend] = add_mounting(problem, {}, web);
   const std::vector<std::vector<Tie>> all_ties = ties_of(web);
   for (std::size_t link = 0; link < all_ties.size(); link += 1 + all_ties.size() / kMostLinks) {
     const std::vector<Tie>& ties = all_ties[link];
-    // Misses are measured in the picture, where no shape can make them small by shrinking them.
     const auto misses = [&ties](const LeastSquares::Values& values, LeastSquares::Residual residual) {
-      const Eigen::Matrix3d level_T_view = shape_matrix(values[0]);
-      const Eigen::Matrix3d view_T_level = level_T_view.inverse();
+      const Mounting mounting{values[0], values[1][0]};
+      const Eigen::Matrix3d view_T_level = shape_matrix(mounting.shape).inverse();
       std::vector<Match> level(ties.size());
       std::ranges::transform(ties, level.begin(), &Tie::match);
-      level = transferred(level_T_view, std::move(level));
+      level = mounting.levelled(std::move(level));
       const PlaneMap map = fit_similarity(level);
       for (Eigen::Index i = 0; i < std::ssize(ties); ++i) {
-        residual.segment<2>(2 * i) =
-            as_vector(ties[i].match.from - transferred(view_T_level, map(level[i].to))) / ties[i].sigma;
+        const Spot expected = transferred(view_T_level, map(level[i].to));
+        residual.segment<2>(2 * i) = miss_in_picture(ties[i].match.from, expected, mounting.bend) / ties[i].sigma;
       }
     };
-    problem.add_residual(2 * static_cast<int>(ties.size()), {mounting}, misses, {RobustLoss::Kind::huber, 8.0});
+    problem.add_residual(2 * static_cast<int>(ties.size()), {shape, bend}, misses, {RobustLoss::Kind::huber, 8.0});
   }
-  if (!problem.solve({.max_iterations = 30, .cost_tolerance = 1e-6}).usable) return Eigen::Vector4d::Zero();
-  return problem.value(mounting);
+  if (!problem.solve({.max_iterations = 30, .cost_tolerance = 1e-6}).usable) return {};
+  return {problem.value(shape), problem.value(bend)[0]};
 }
 
 }  // namespace hil::estimation::mosaic

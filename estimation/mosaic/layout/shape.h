@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "estimation/batch/least_squares.h"
 #include "estimation/mosaic/layout/web.h"
 
 // A picture meets the floor by a homography, floor_T_view = similarity * shape. The shape is what a camera that does
@@ -19,11 +20,25 @@ inline Spot transferred(const Eigen::Matrix3d& homography, Spot spot) {
   return {mapped.x() / mapped.z(), mapped.y() / mapped.z()};
 }
 
-/// Both points of each match, moved by a homography.
-std::vector<Match> transferred(const Eigen::Matrix3d& homography, std::vector<Match> matches);
+/// u (1 + bend |u|^2): takes out what distortion a calibration has left, or all of it where there is none.
+inline Spot unbent(Spot spot, double bend) { return spot * (1.0 + bend * std::norm(spot)); }
 
-/// The root of the mean square by which `from_T_to` misses the matches.
-double rms_miss(const Eigen::Matrix3d& from_T_to, std::span<const Match> matches);
+/// How far `spot` lies from the point that `unbent` takes to `straight`, to first order. Misses are measured in the
+/// picture, where no model can make them small by shrinking them.
+Eigen::Vector2d miss_in_picture(Spot spot, Spot straight, double bend);
+
+/// What all pictures of a survey share.
+struct Mounting {
+  Eigen::Vector4d shape = Eigen::Vector4d::Zero();
+  double bend = 0.0;
+
+  /// The matches as a perfect camera that looks straight down would have them.
+  [[nodiscard]] std::vector<Match> levelled(std::vector<Match> matches) const;
+};
+
+/// Adds a mounting's shape and bend to a problem as two blocks, with their priors.
+std::pair<LeastSquares::Block, LeastSquares::Block> add_mounting(LeastSquares& problem, const Mounting& guess,
+                                                                 const Web& web);
 
 /// The mean of the matches in one part of an overlap. A few of these say as much as all the matches.
 struct Tie {
@@ -34,12 +49,8 @@ struct Tie {
 /// The ties of each link.
 std::vector<std::vector<Tie>> ties_of(const Web& web);
 
-/// The shape of the camera's mounting is expected to be within these of zero.
-inline Eigen::Vector4d mounting_sigma() { return {0.02, 0.02, 0.2, 0.2}; }
-
-/// The one shape, shared by all pictures, that brings the links nearest to similarities. Without it a camera that is
-/// tilted by five degrees seems to climb by 4 % at every picture, and the filter looks for crossovers in the wrong
-/// place.
-Eigen::Vector4d find_mounting(const Web& web);
+/// The mounting that brings the links nearest to similarities. Without it a camera that is tilted by five degrees seems
+/// to climb by 4 % at every picture, a lens makes the floor a dome, and crossovers are sought in the wrong place.
+Mounting find_mounting(const Web& web);
 
 }  // namespace hil::estimation::mosaic
