@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <map>
 #include <numbers>
+#include <set>
 
 #include <fmt/core.h>
 
 #include "hil/base/suggestion.h"
 #include "hil/files/numerals.h"
+#include "hil/files/table_columns.h"
 #include "hil/files/table_text.h"
 
 namespace hil {
@@ -65,6 +67,7 @@ struct Heading {
   std::string whole;  ///< Folded, as `name` is.
   std::string name;
   std::string unit;
+  std::string_view written;
 };
 
 std::string unit_in(std::string_view text) {
@@ -91,7 +94,7 @@ std::vector<Heading> headings_of(std::string_view line, char separator) {
     if (separator == kBlanks && is_bracketed(cell) && !headings.empty()) {
       headings.back().unit = unit_in(cell);
     } else {
-      headings.push_back(heading_of(cell));
+      headings.emplace_back(heading_of(cell)).written = cell;
     }
   }
   return headings;
@@ -156,7 +159,41 @@ class LayoutFinder {
     return layout;
   }
 
+  [[nodiscard]] std::vector<FoundColumn> all_columns() const {
+    const auto row = std::ranges::find_if(lines_, [](const Line& line) { return !line.comment && is_row(line); });
+    if (row == lines_.end()) throw InputError({file_}, "has no rows of numbers");
+    TableLayout layout{.separator = separator_of(row->text)};
+    const Cells cells = cells_of(row->text, layout.separator);
+    layout.width = cells.size();
+    std::vector<Heading> headings;
+    for (auto above = std::make_reverse_iterator(row); above != lines_.rend() && headings.empty(); ++above) {
+      if (!take_units(*above, layout)) headings = as_header(*above, layout);
+    }
+    std::vector<FoundColumn> columns;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const std::string numbered = fmt::format("column {}", i + 1);
+      FoundColumn& column = columns.emplace_back(FoundColumn{numbered, numbered, is_numeral(cells[i])});
+      if (headings.empty()) continue;
+      // In "values[0]" and "values[1]" the brackets hold no unit.
+      const Heading& heading = headings[i];
+      column.name = std::ranges::count(headings, heading.name, &Heading::name) > 1 ? heading.whole : heading.name;
+      if (!heading.written.empty()) column.title = heading.written;
+    }
+    return columns;
+  }
+
  private:
+  /// Nothing unless the line has a heading for each column. A comment's words must also all differ.
+  static std::vector<Heading> as_header(const Line& line, const TableLayout& layout) {
+    for (const char separator : {layout.separator, line.comment ? layout.separator : '\t'}) {
+      std::vector<Heading> headings = headings_of(line.text, separator);
+      std::set<std::string_view> names;
+      for (const Heading& heading : headings) names.insert(heading.whole);
+      if (headings.size() == layout.width && (!line.comment || names.size() == layout.width)) return headings;
+    }
+    return {};
+  }
+
   static void start_at(const Line& row, TableLayout& layout) {
     layout.rows = row.onwards;
     layout.first_line = row.number;
@@ -267,6 +304,10 @@ TableLayout find_layout(const std::string& file, std::string_view text, const st
   const LayoutFinder finder(file, text, columns);
   if (auto layout = finder.by_header()) return std::move(*layout);
   return finder.by_rows(header);
+}
+
+std::vector<FoundColumn> columns_in(const std::string& file, std::string_view text) {
+  return LayoutFinder(file, text, {}).all_columns();
 }
 
 std::optional<double> unit_scale(std::string_view unit) {
