@@ -1,7 +1,7 @@
 #include "cli/builtins.h"
 
-#include "cli/calibrate/signals/commands.h"
 #include "cli/calibrate/arm/commands.h"
+#include "cli/calibrate/signals/commands.h"
 #include "cli/commands/commands.h"
 #include "devices/camera/floor_camera.h"
 #include "devices/camera/ir_camera.h"
@@ -9,8 +9,8 @@
 #include "devices/hokuyo/device.h"
 #include "devices/joint_stream/joint_stream.h"
 #include "devices/maestro/device.h"
-#include "devices/ping1d/device.h"
 #include "devices/modem/device.h"
+#include "devices/ping1d/device.h"
 #include "devices/qsb/device.h"
 #include "devices/ur/ur.h"
 #include "devices/xsens/device.h"
@@ -99,6 +99,13 @@ std::vector<CommandType> builtin_commands() {
       estimate_feature_command(),
       estimate_inertial_command(),
       estimate_mosaic_command(),
+
+      // Calibration of an IMU and a raft
+      calibrate_imu_command(),
+      calibrate_allan_command(),
+      calibrate_wall_command(),
+      calibrate_thrusters_command(),
+      calibrate_latency_command(),
 
       // Studies
       study_wall_command(),

@@ -21,6 +21,14 @@ std::string Collector::rig_kind(const Registry& registry) const {
   return named_type(registry.rigs, rig.root(), "kind").name;
 }
 
+Document Collector::rig_file(const Registry& registry) const {
+  TrialFiles files{Document("version: 1", "--rig"), load_rig(registry, rig_)};
+  for (const std::string& change : rig_arguments_.changes) {
+    if (change.starts_with("rig.")) files.set(change);
+  }
+  return std::move(files.rig);
+}
+
 std::filesystem::path Collector::collect(const Registry& registry, const std::string& trial, const OutputFolder& out,
                                          const std::vector<std::string>& changes) const {
   TrialFiles files = load_trial(registry, trial, rig_);

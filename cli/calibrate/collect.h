@@ -18,6 +18,8 @@ class Collector {
   [[nodiscard]] bool given() const { return !rig_.empty(); }
   /// The `kind` of the rig, by which a routine chooses its trial.
   [[nodiscard]] std::string rig_kind(const Registry& registry) const;
+  /// With the user's changes.
+  [[nodiscard]] Document rig_file(const Registry& registry) const;
 
   /// Runs `trial` (a shipped name) on the rig, under the supervisor, with `changes` ("KEY=VALUE") applied before the
   /// user's own. Makes the output folder, and gives the path of the log in it. Throws a DeviceError if the run was

@@ -20,7 +20,9 @@ Outcome conclude(const calibration::Calibration& calibration, const std::optiona
   Page page = summary_page(calibration);
   if (illustrate) illustrate(page);
   const std::filesystem::path file = *folder / "calibration.yaml";
-  if (determined) {
+  if (determined && calibration.rig_keys.empty()) {
+    write_file(file, calibration_file(calibration));
+  } else if (determined) {
     const std::string contents = calibration_file(calibration);
     write_file(file, contents);
     const std::string entry = fmt::format("calibrations:\n  {}: {}\n", calibration.routine,

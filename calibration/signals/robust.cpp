@@ -1,0 +1,38 @@
+#include "calibration/signals/robust.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "calibration/resampling.h"
+
+namespace hil::calibration::robust {
+
+using estimation::LeastSquares;
+
+double quantile(std::vector<double> values, double share) {
+  if (values.empty()) return 0.0;
+  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
+  std::ranges::nth_element(values, place);
+  return *place;
+}
+
+double median(std::vector<double> values) { return quantile(std::move(values), 0.5); }
+
+double sigma(std::span<const double> residuals) {
+  constexpr double kSigmasPerMedian = 1.4826;
+  std::vector<double> sizes;
+  for (const double residual : residuals) sizes.push_back(std::abs(residual));
+  const double limit = 4.0 * kSigmasPerMedian * median(sizes);
+  std::erase_if(sizes, [&](double size) { return size > limit; });
+  return sizes.empty() ? 0.0 : rms_of(sizes);
+}
+
+void add_prior(LeastSquares& problem, LeastSquares::Block block, const Eigen::VectorXd& centre,
+               const Eigen::VectorXd& sigmas) {
+  problem.add_residual(static_cast<int>(centre.size()), {block},
+                       [centre, sigmas](const LeastSquares::Values& values, LeastSquares::Residual residual) {
+                         residual = (values[0] - centre).cwiseQuotient(sigmas);
+                       });
+}
+
+}  // namespace hil::calibration::robust

@@ -1,0 +1,93 @@
+#include "cli/calibrate/signals/signal_source.h"
+
+#include <fmt/core.h>
+
+#include "cli/calibrate/conclusion.h"
+#include "hil/loop/arm.h"
+
+namespace hil::cli {
+namespace {
+
+void require_parts(const BelievedRig& rig, const std::vector<std::string>& parts) {
+  for (const std::string& part : parts) {
+    if (rig.has(part) || (part == "wall" && rig.root().has(part))) continue;
+    rig.root().fail("devices", fmt::format("this calibration needs '{}', and the rig has none", part));
+  }
+}
+
+}  // namespace
+
+std::vector<Argument> SignalSource::after(std::vector<Argument> arguments) {
+  arguments.push_back({"--log FILE", "Take the data from a log of this program", &log_});
+  return out_.after(collector_.after(std::move(arguments)), "Folder for the report and calibration.yaml");
+}
+
+Argument SignalSource::poses_argument() {
+  return {"--poses FILE", "Where the rig was, by its encoders: t x y z qx qy qz qw", &tables.poses};
+}
+
+Argument SignalSource::setup_argument() {
+  return {"--setup RIG", "The rig file that the tables were recorded on. It is only read", &tables.setup};
+}
+
+std::vector<Argument> SignalSource::scan_arguments() {
+  return {{"--scans FILE", "A CARMEN log, or an MCAP file with LaserScan messages", &tables.scans},
+          {"--topic NAME", "Which scans, where that file has several topics of them", &tables.scan_topic},
+          poses_argument(),
+          setup_argument()};
+}
+
+bool SignalSource::has_tables() const {
+  const auto& [accel, gyro, poses, scans, scan_topic, pulses, setup] = tables;
+  return std::ranges::any_of(std::array{&accel, &gyro, &poses, &scans, &scan_topic, &pulses, &setup},
+                             [](const std::string* text) { return !text->empty(); });
+}
+
+void SignalSource::check(std::string_view own, bool own_given) const {
+  const auto given = std::ranges::count(std::array{own_given, !log_.empty(), collector_.given()}, true);
+  if (given != 1)
+    throw InputError(fmt::format("give {}one of these: {}; --log; or --rig", given > 1 ? "only " : "", own));
+  out_.check();
+}
+
+Signals SignalSource::acquire(const Registry& registry, const WantedSignals& wanted, const Trials& trials,
+                              const std::vector<std::string>& needed) {
+  if (!log_.empty()) {
+    Signals signals = read_logged_signals(log_, registry, wanted);
+    require_parts(*signals.rig, needed);
+    return signals;
+  }
+  if (!collector_.given()) return read_signal_tables(tables, registry);
+  const BelievedRig rig(collector_.rig_file(registry), registry);
+  const std::string& trial = rig.posted<Arm>("arm") != nullptr ? trials.on_arm : trials.on_raft;
+  if (trial.empty()) throw InputError({"--rig"}, "this calibration is for a raft, and that rig is an arm");
+  require_parts(rig, needed);
+  return read_collected(collector_.collect(registry, trial, out_), registry, wanted);
+}
+
+Signals SignalSource::acquire_imu_at_rest(const Registry& registry, double duration_s) {
+  if (!collector_.given()) return acquire(registry, {.imu = true}, {}, {"imu"});
+  require_parts(BelievedRig(collector_.rig_file(registry), registry), {"imu"});
+  return read_collected(collector_.record(registry, duration_s, out_), registry, {.imu = true});
+}
+
+Signals SignalSource::read_collected(const std::filesystem::path& log, const Registry& registry,
+                                     const WantedSignals& wanted) {
+  folder_ = log.parent_path();
+  return read_logged_signals(log, registry, wanted);
+}
+
+std::optional<std::filesystem::path> SignalSource::folder() {
+  if (!folder_ && out_.given()) folder_ = out_.create("calibration");
+  return folder_;
+}
+
+Outcome SignalSource::conclude(calibration::Calibration summary, const Signals& signals,
+                               const std::function<void(Page&)>& illustrate, const nlohmann::ordered_json& more) {
+  summary.source = signals.source;
+  summary.simulated = !signals.log.empty() && signals.rig->simulated();
+  summary.warnings.insert(summary.warnings.begin(), signals.warnings.begin(), signals.warnings.end());
+  return cli::conclude(summary, folder(), illustrate, more);
+}
+
+}  // namespace hil::cli
