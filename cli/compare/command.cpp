@@ -62,6 +62,7 @@ void check_pairs(Comparison& comparison) {
 void write_results(const Comparison& comparison, const nlohmann::ordered_json& json,
                    const std::filesystem::path& folder) {
   std::vector<PoseRecord> aligned;
+  aligned.reserve(comparison.tracks.estimate.poses.size());
   for (const PoseRecord& pose : comparison.tracks.estimate.poses) {
     aligned.push_back(comparison.alignment(Pose::of(pose)).at(pose.time + comparison.pairing.offset));
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <numeric>
+#include <utility>
 
 #include "estimation/mosaic/filters/elimination_tree.h"
 
@@ -30,7 +31,7 @@ Gaussian EliminationTree::evaluate(const Affine& function) const {
   while (!paths.empty()) {
     const int variable = std::ranges::min(paths, {}, [this](int other) { return nodes_[other].rank; });
     const Node& node = nodes_[variable];
-    const Eigen::Matrix4d weight = weight_of(variable);
+    const Eigen::Matrix4d weight = std::exchange(weight_of(variable), Eigen::Matrix4d::Zero());
     result.mean += weight * node.offset;
     result.covariance += weight * node.spread * weight.transpose();
     for (std::size_t i = 0; i < node.gains.size(); ++i)
