@@ -67,9 +67,11 @@ void declare(CLI::App& parser, const Argument& argument) {
 }
 
 CLI::App& parent_of(CLI::App& program, const CommandType& type) {
-  static const std::map<std::string, std::string> groups{{"estimate", "Run an estimator on recorded files"},
-                                                         {"study", "Repeat a paper's simulation"},
-                                                         {"log", "Look into a log"}};
+  static const std::map<std::string, std::string> groups{
+      {"estimate", "Run an estimator on recorded files"},
+      {"study", "Repeat a paper's simulation"},
+      {"calibrate", "Calibrate from files, or from data that it collects on a rig"},
+      {"log", "Look into a log"}};
   const std::size_t space = type.name.find(' ');
   if (space == std::string::npos) return program;
   const std::string group = type.name.substr(0, space);
@@ -93,8 +95,19 @@ void require_command(CLI::App& program) {
 
 Outcome error_outcome(ExitCode code, std::string message) {
   std::ranges::replace(message, '\n', ' ');
-  fmt::print(stderr, "hil: {}\n", message);
+  print_line("hil: " + message);
   return {.code = code, .json = {{"error", message}}};
+}
+
+/// On a terminal, the verdict that begins a line.
+std::string with_verdicts_coloured(std::string text) {
+  constexpr std::array<std::pair<std::string_view, Ink>, 3> kVerdicts{
+      {{"PASS", Ink::green}, {"FAIL", Ink::red}, {"ABORTED", Ink::red}}};
+  for (const auto& [word, ink] : kVerdicts) {
+    const std::size_t at = fmt::format("\n{}", text).find(fmt::format("\n{}:", word));
+    if (at != std::string::npos) text.replace(at, word.size(), coloured(word, ink, STDOUT_FILENO));
+  }
+  return text;
 }
 
 Outcome parse_and_run(int argc, const char* const* argv, const Context& context,
@@ -155,7 +168,7 @@ int run_program(int argc, const char* const* argv, const Registry& registry, con
   } else if (context.json) {
     std::cout << outcome.json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
   } else {
-    std::cout << outcome.text;
+    std::cout << with_verdicts_coloured(outcome.text);
   }
   if (!std::cout.flush() && outcome.code == ExitCode::done) {
     outcome = error_outcome(ExitCode::bad_input, "cannot write to standard output");

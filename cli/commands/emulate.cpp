@@ -49,6 +49,7 @@ class Emulate final : public Command {
     const StopSignal signals;
     const RealClock clock;
     devices::EmulatorServer server(*simulation, clock, folder);
+    if (testbed.real_time().priority > 0) server.hasten();
     write_served_rig(files.rig, *simulation, server, folder);
     fmt::print(stderr, "Serving {} until interrupted. Its rig file is {}\n", testbed.name(),
                (folder / "rig.yaml").string());

@@ -1,6 +1,7 @@
 #include <charconv>
 
 #include "cli/commands/commands.h"
+#include "cli/console/console_arguments.h"
 #include "cli/trials/campaign.h"
 #include "cli/trials/plan.h"
 #include "cli/trials/rig_arguments.h"
@@ -53,12 +54,14 @@ class RunTrial final : public Command {
         realtime_flag(options_),
         motion_flag(options_),
     });
-    return out_->after(slurm_.after(options_.baseline.after(std::move(own))), kOutHelp);
+    return out_->after(slurm_.after(options_.baseline.after(console_.after(std::move(own)))), kOutHelp);
   }
 
   Outcome run(const Context& context) override {
     options_.keep_all_logs = logs_ == "all";
     options_.shard = parse_shard(shard_);
+    options_.serve = console_.access();
+    if (options_.serve) options_.realtime = true;
     check_options();
     request_.first_seed = rig_arguments_.seed;
     request_.changes = rig_arguments_.changes;
@@ -78,6 +81,7 @@ class RunTrial final : public Command {
       throw InputError("a shard has only some of the runs; give --baseline to hil merge");
     }
     if (slurm_.given() && (only_ || !shard_.empty())) throw InputError("--slurm goes with neither --shard nor --only");
+    if (slurm_.given() && options_.serve) throw InputError("--serve shows runs on this machine, so not with --slurm");
     slurm_.check();
   }
 
@@ -87,6 +91,7 @@ class RunTrial final : public Command {
   std::string shard_;
   RigArguments rig_arguments_;
   CampaignOptions options_;
+  ConsoleArguments console_;
   SlurmArguments slurm_;
   std::unique_ptr<OutputFolder> out_ = std::make_unique<OutputFolder>();
 };

@@ -4,6 +4,7 @@
 #include <future>
 #include <mutex>
 
+#include "cli/console/console_arguments.h"
 #include "cli/trials/environments.h"
 #include "cli/trials/event_printer.h"
 #include "cli/trials/inspection.h"
@@ -24,6 +25,15 @@ namespace {
 bool stopped_by_operator(const RunResult& run) {
   const std::optional<Note> request = StopSignal::request();
   return request && run.verdict == Verdict::aborted && run.reason.find(request->view()) != std::string::npos;
+}
+
+/// A task does not say when it will end, so its time limit stands in.
+RunResult execute_with_progress(Run& run) {
+  Progress progress("Simulated seconds", static_cast<std::uint64_t>(to_seconds(run.procedure().time_limit)));
+  Time counted;
+  return run.execute([&](Time now) {
+    for (; counted + 1s <= now; counted += 1s) progress.advance();
+  });
 }
 
 class Campaign {
@@ -48,12 +58,14 @@ class Campaign {
       start(out);
     }
     journal_.emplace(folder_, result_.heading);
+    if (options_.serve) print_line("Console: " + console_->url());
 
     if (inspection_.real_time) {
       run_in_turn();
     } else {
       run_in_parallel();
     }
+    console_.reset();
     journal_.reset();
     note_early_end();
     return conclude_campaign(std::move(result_), baseline.get(), *registry_, folder_);
@@ -75,7 +87,7 @@ class Campaign {
   // Setting up
 
   /// Of every run that is executed.
-  RunOptions run_options() { return {.may_move = options_.may_move, .listener = &relay_}; }
+  RunOptions run_options() { return {.may_move = options_.may_move, .listener = &relay_, .attendant = console_.get()}; }
 
   std::unique_ptr<Run> set_up(std::size_t number) { return set_up_run(*plan_, number, *registry_, run_options()); }
 
@@ -147,7 +159,7 @@ class Campaign {
 
   RunResult execute(Run& run, std::size_t number, bool with_log) const {
     if (with_log) run.open_log(folder_ / log_name(number));
-    RunResult result = run.execute();
+    RunResult result = pending_.size() == 1 ? execute_with_progress(run) : run.execute();
     result.number = number;
     return result;
   }
@@ -311,6 +323,7 @@ class Campaign {
   CampaignOptions options_;
   std::optional<EventPrinter> printer_;
   Relay relay_{printer_};
+  std::unique_ptr<console::Console> console_ = open_console(options_.serve);
   std::unique_ptr<Run> ready_;  // Set up already; after `start`, the first of `pending_`, and connected.
   Inspection inspection_;
   StopSignal signals_;  // Until here a signal may simply end the process.

@@ -5,6 +5,7 @@
 #include "cli/command.h"
 #include "cli/output_folder.h"
 #include "cli/trials/baseline_arguments.h"
+#include "hil/console/access.h"
 #include "hil/loop/run.h"
 #include "hil/score/design.h"
 
@@ -21,6 +22,7 @@ struct CampaignOptions {
   bool resume = false;
   Shard shard;
   BaselineArguments baseline;
+  std::optional<console::Access> serve;  ///< Needs `realtime`.
 };
 
 bool needs_real_clock(const Testbed& testbed, const CampaignOptions& options);

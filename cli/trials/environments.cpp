@@ -41,6 +41,7 @@ class PrivateServer {
   [[nodiscard]] std::string address(const std::string& role, std::size_t port) const {
     return server_.address(role, port);
   }
+  void hasten() { server_.hasten(); }
 
  private:
   static std::string make_folder() {
@@ -66,7 +67,10 @@ class RealEnvironment final : public Environment {
     if (device.emulated()) resolved.address = server_->address(device.role(), port);
     return io_.open(resolved);
   }
-  void hasten_ports(int priority) override { io_.hasten(priority); }
+  void hasten_ports(int priority) override {
+    io_.hasten(priority);
+    if (server_) server_->hasten();
+  }
 
  private:
   RealClock clock_;

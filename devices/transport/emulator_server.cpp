@@ -8,6 +8,7 @@
 #include "devices/transport/port_name.h"
 #include "devices/transport/system.h"
 #include "devices/transport/wired_simulation.h"
+#include "hil/base/real_time.h"
 
 namespace hil::devices {
 namespace {
@@ -150,6 +151,8 @@ std::string EmulatorServer::address(std::string_view role, std::size_t port) con
   const auto served = std::ranges::find_if(state_->ports, [&](const ServedPort& one) { return &one.line() == &line; });
   return served == state_->ports.end() ? "" : served->address();
 }
+
+void EmulatorServer::hasten() { hil::hasten(state_->thread.native_handle(), 1); }
 
 void EmulatorServer::stop() {
   state_->stopping = true;

@@ -22,6 +22,9 @@ class EmulatorServer {
   /// What to write into a rig file to reach a port.
   [[nodiscard]] std::string address(std::string_view role, std::size_t port) const;
 
+  /// Puts the thread ahead of ordinary programs, where that is allowed: real devices do not wait for a busy machine.
+  void hasten();
+
   /// Ends the thread and removes the links. The simulation may be looked at afterwards. Throws what it threw, if
   /// anything.
   void stop();

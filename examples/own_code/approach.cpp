@@ -15,14 +15,12 @@ class Approach final : public Task {
       : goal_y_m_(goal_y_m(setup.config)), duration_(setup.config.duration("duration_s", 12s)) {}
 
   TaskStep step(Duration elapsed, const Estimate& estimate) override {
-    constexpr double kStiffnessNM = 30.0;
-    constexpr double kDampingNSM = 40.0;
     if (elapsed >= duration_) return {.status = TaskStep::Status::done, .phase = "approach"};
-    Motion reference{.time = estimate.motion.time, .pose = estimate.motion.pose};
-    reference.pose.translation().y() = goal_y_m_;
-    const double surge_n = kStiffnessNM * (goal_y_m_ - estimate.motion.pose.translation().y()) -
-                           kDampingNSM * estimate.motion.velocity_m_s.y();
-    return {.phase = "approach", .command = Wrench{.force_n = {surge_n, 0.0, 0.0}}, .reference = reference};
+    const Motion& raft = estimate.motion;
+    const double off_square_rad = std::asin(raft.pose(0, 0));
+    const double surge_n = 30.0 * (goal_y_m_ - raft.pose.translation().y()) - 40.0 * raft.velocity_m_s.y();
+    const double torque_n_m = 2.0 * off_square_rad - 2.0 * raft.rate_rad_s.z();
+    return {.phase = "approach", .command = Wrench{{surge_n, 0.0, 0.0}, {0.0, 0.0, torque_n_m}}};
   }
 
   [[nodiscard]] Duration time_limit() const override { return duration_ + 5s; }

@@ -5,6 +5,7 @@ kind: raft
 rate_hz: 50
 devices:
   rangefinder: {model: rangefinder, port: }
+  imu: {model: xsens-mti, port: }
   thrusters: {model: pololu-maestro, port: , channels: [0, 1, 2, 3]}
   encoders:
     model: usdigital-qsb
@@ -30,3 +31,6 @@ simulation:
   added_mass_kg: [2.5, 3.5]
   drag_n_s_m: [3, 4]
   yaw_drag_n_m_s: 0.15
+  # Nothing here measures a drift along the wall, so the water is still and the thrusters are alike.
+  current_m_s: 0
+  thruster_gain_spread: 0

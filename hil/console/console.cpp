@@ -36,6 +36,7 @@ RunFacts facts_of(const Run& run) {
                  .seed = run.seed(),
                  .simulated = testbed.simulated(),
                  .period = testbed.period(),
+                 .time_limit = procedure.time_limit,
                  .subject = procedure.estimator ? procedure.estimator_type->subject : "",
                  .outlines = testbed.rig().description().outlines};
   for (const Device& device : testbed.devices()) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "hil/base/progress.h"
 #include "hil/console/json_text.h"
 #include "hil/log/topics.h"
 #include "hil/report/escape.h"
@@ -55,6 +56,7 @@ void LiveView::take(const LogMessage& message) {
     take_tick(message.as<TickRecord>());
   } else if (topic == topics::kPhase) {
     phase_ = message.as<TextRecord>().text;
+    if (!task_began_) task_began_ = now_;
   } else if (topic == topics::kEvents) {
     take_event(message.as<EventRecord>());
   } else {
@@ -71,13 +73,11 @@ void LiveView::take_pose(const LogMessage& message) {
   if (is_a<PoseRecord>(message)) {
     if (topic == topics::kTruth) poses_["truth"] = message.as<PoseRecord>();
     if (topic == topics::kReference) poses_["reference"] = message.as<PoseRecord>();
-    if (!is_of_subject("/truth/")) return;
-    pairing_.add_truth(message.as<PoseRecord>());
-    if (topic != topics::kTruth) poses_["subject"] = message.as<PoseRecord>();
+    if (is_of_subject("/truth/")) pairing_.add_truth(message.as<PoseRecord>());
   } else if (is_a<UncertainPoseRecord>(message) && is_of_subject("/estimate/")) {
     const auto estimate = message.as<UncertainPoseRecord>();
     pairing_.add_estimate(estimate);
-    poses_["estimate"] = estimate.pose;
+    if (topic == topics::kEstimate) poses_["estimate"] = estimate.pose;  // Another subject has a frame of its own.
   }
 }
 
@@ -192,7 +192,11 @@ std::string LiveView::state_json(std::uint64_t since) const {
 }
 
 std::string LiveView::status_line() const {
-  std::string line = fmt::format("{:.1f} s | {}", to_seconds(now_), stage_ == "running" ? phase_ : stage_);
+  std::string line = fmt::format("{:.1f} s", to_seconds(now_));
+  if (const Duration left = task_began_ ? *task_began_ + facts_.time_limit - now_ : 0s; left > 0s) {
+    line += fmt::format(", at most {} left", duration_text(to_seconds(left)));
+  }
+  line += fmt::format(" | {}", stage_ == "running" ? phase_ : stage_);
   if (const auto& error = pairing_.latest(); error && now_ - error->time <= kFreshFor) {
     line += fmt::format(" | error {:.1f} mm", 1e3 * error->error.head<3>().norm());
   }
@@ -200,7 +204,8 @@ std::string LiveView::status_line() const {
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     if (device_state(i) != "ok") troubled += fmt::format(" | {} {}", facts_.devices[i].role, device_state(i));
   }
-  return printable(fmt::format("{}{} | {} ticks missed", line, troubled.empty() ? " | devices ok" : troubled, missed_));
+  return printable(
+      fmt::format("{}{} | missed ticks: {}", line, troubled.empty() ? " | devices ok" : troubled, missed_));
 }
 
 }  // namespace hil::console

@@ -29,7 +29,8 @@ struct RunFacts {
   std::uint64_t seed = 0;
   bool simulated = false;
   Duration period{};
-  std::string subject;  ///< Of the estimator; empty without one.
+  Duration time_limit{};  ///< Of the task.
+  std::string subject;    ///< Of the estimator; empty without one.
   std::vector<Device> devices;
   std::vector<Outline> outlines;
 };
@@ -63,7 +64,7 @@ class LiveView {
 
   /// The present state, and the samples, events and pictures that came after revision `since` (docs/console.md).
   [[nodiscard]] std::string state_json(std::uint64_t since) const;
-  /// "12.4 s | hold | error 0.3 mm | devices ok | 0 ticks missed"
+  /// "12.4 s, at most 3 min 20 s left | hold | error 0.3 mm | devices ok | missed ticks: 0"
   [[nodiscard]] std::string status_line() const;
 
  private:
@@ -92,6 +93,7 @@ class LiveView {
   Time now_;
   std::string stage_ = "connecting";
   std::string phase_;
+  std::optional<Time> task_began_;
   std::optional<Verdict> verdict_;
   std::string reason_;
 

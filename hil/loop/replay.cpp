@@ -3,6 +3,7 @@
 #include <charconv>
 #include <cstring>
 
+#include "hil/base/progress.h"
 #include "hil/log/log_reader.h"
 #include "hil/log/topics.h"
 #include "hil/loop/worker.h"
@@ -193,8 +194,10 @@ ReplayResult replay(const std::filesystem::path& log, const Registry& registry, 
   if (options.log) (changed ? changed->run : original.run).open_log(options.log());
 
   ReplayResult result{.task = original.run.procedure().task_type};
-  for (; !original.run.finished() && tape.next_tick(); ++result.ticks) {
+  Progress progress("Replayed seconds", static_cast<std::uint64_t>(to_seconds(original.run.procedure().time_limit)));
+  for (Time counted; !original.run.finished() && tape.next_tick(); ++result.ticks) {
     const Time now = tape.timing().time;
+    for (; counted + 1s <= now && now - counted < 1h; counted += 1s) progress.advance();
     original.remind_workers(tape);
     original.run.tick(tape.timing(), tape.stop_request());
     if (!original.end_tick(tape) && !result.first_difference) result.first_difference = now;

@@ -95,10 +95,11 @@ void Run::open_log(const std::filesystem::path& path) {
   attendant_->run_begins(*this, recorder_.open_feed());
 }
 
-RunResult Run::execute() {
+RunResult Run::execute(const std::function<void(Time)>& after_tick) {
   while (!finished()) {
     tick(wait(), StopSignal::request());
     end_tick();
+    if (after_tick) after_tick(now_);
   }
   return finish();
 }

@@ -45,7 +45,7 @@ class Run final : private Events {
   void open_log(const std::filesystem::path& path);
 
   /// Ticks until the rig is safe and its devices are closed. A StopSignal ends it early.
-  RunResult execute();
+  RunResult execute(const std::function<void(Time)>& after_tick = {});
 
   // The parts of `execute`, for callers that give the ticks themselves.
   /// Waits for the next tick, and does what must happen between ticks.

@@ -7,7 +7,7 @@
  * @typedef {{role: string, model: string, emulated: boolean, state: string, trouble?: string, rate_hz?: number,
  *   latency_s?: number, bad_frames?: number}} Device
  * @typedef {{run: number, revision: number, trial: string, rig: string, seed: string, simulated: boolean, t: number,
- *   stage: string, phase: string, verdict?: string, reason?: string, period_s: number, missed: number,
+ *   subject: string, stage: string, phase: string, verdict?: string, reason?: string, period_s: number, missed: number,
  *   devices: Device[], samples: Sample[], events: RunEvent[], outlines?: number[][][],
  *   spots: Record<string, number[][]>, pictures: Record<string, {t: number, url: string}>}} State
  * @typedef {{caption: HTMLElement, canvas: HTMLCanvasElement, picture: HTMLImageElement, taken?: number}} Camera
@@ -72,7 +72,9 @@ function deviceRow({ role, model, emulated, state, trouble, rate_hz, latency_s, 
   return row;
 }
 
-function showErrors() {
+/** @param {State} state */
+function showErrors({ subject }) {
+  element("subject").textContent = `${subject && `${subject}, `}with its 3-sigma band`;
   const states = [
     { index: 0, label: "x (mm)", unit: 1e3 },
     { index: 1, label: "y (mm)", unit: 1e3 },
@@ -92,7 +94,7 @@ function showErrors() {
 
 /** @param {State} state */
 function showTiming({ period_s, missed }) {
-  element("loop").textContent = `${(1 / period_s).toFixed(0)} Hz, ${missed} ticks missed; the worst of each 0.1 s`;
+  element("loop").textContent = `${(1 / period_s).toFixed(0)} Hz, missed ticks: ${missed}; the worst of each 0.1 s`;
   /** @param {string} label @param {"lateness_s" | "work_s"} key */
   const panel = (label, key) => ({
     label,
@@ -152,7 +154,7 @@ async function show(state) {
   element("devices").replaceChildren(...state.devices.map(deviceRow));
   showEvents(state.events);
   drawPlan(canvasOf("plan"), samples, outlines);
-  showErrors();
+  showErrors(state);
   showTiming(state);
   await showCameras(state);
 }

@@ -11,7 +11,6 @@
  * @property {Pose} [truth]
  * @property {Pose} [estimate]
  * @property {Pose} [reference]
- * @property {Pose} [subject] The truth of what is estimated, where that is not the rig.
  * @property {number[]} [error] x, y, z in metres, then the rotation in radians.
  * @property {number[]} [sigma]
  *
@@ -20,7 +19,7 @@
  * @typedef {{pen: CanvasRenderingContext2D, width: number, height: number}} Sheet
  */
 
-const INKS = { reference: "#e69f00", truth: "#222", subject: "#222", estimate: "#0072b2" };
+const INKS = { reference: "#e69f00", truth: "#222", estimate: "#0072b2" };
 const WINDOW_S = 30;
 
 /** @param {HTMLCanvasElement} canvas @returns {Sheet} */
@@ -86,7 +85,7 @@ function drawPlan(canvas, samples, outlines) {
     const pose = samples.at(-1)?.[kind];
     if (!pose) return;
     const [x, y] = place(pose.position_m);
-    const size = { reference: 20, truth: 16, subject: 9, estimate: 11 }[kind];
+    const size = { reference: 20, truth: 16, estimate: 11 }[kind];
     const corners = [0, 140, 220, 0].map((turn) => ((pose.yaw_deg + turn) * Math.PI) / 180);
     const reach = [1, 0.7, 0.7, 1];
     const marker = corners.map((angle, k) => [x + size * reach[k] * Math.cos(angle), y - size * reach[k] * Math.sin(angle)]);
