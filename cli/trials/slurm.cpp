@@ -57,6 +57,14 @@ Submission call_sbatch(std::vector<std::string> words) {
   return {output.substr(0, output.find_first_not_of("0123456789")), WIFEXITED(status) ? WEXITSTATUS(status) : -1};
 }
 
+/// Slurm replaces the likes of "%j" in the name of a job's output, unless that has a backslash anywhere.
+std::string in_file_pattern(const std::string& path) {
+  const char special = path.find('\\') == std::string::npos ? '%' : '\\';
+  std::string pattern;
+  for (const char letter : path) pattern.append(letter == special ? 2 : 1, letter);
+  return pattern;
+}
+
 /// The two jobs of a campaign, and their files.
 class SlurmJobs {
  public:
@@ -92,26 +100,25 @@ class SlurmJobs {
                 "--jobs", std::to_string(options_.jobs), "--logs", options_.keep_all_logs ? "all" : "first"});
     write_file(
         file("shards.sh"),
-        fmt::format(
-            "#!/bin/bash\n#SBATCH --array=1-{0}\n#SBATCH --cpus-per-task={1}\n#SBATCH --output=shard-%a.out\n{2}\n"
-            "exec {3} {4} --resume --shard \"$SLURM_ARRAY_TASK_ID/{0}\" --out {5}\"$SLURM_ARRAY_TASK_ID\"\n",
-            heading_.shard.count, options_.jobs, enter, program, shell_command(run), shards));
+        fmt::format("#!/bin/bash\n#SBATCH --array=1-{0}\n#SBATCH --cpus-per-task={1}\n{2}\n"
+                    "exec {3} {4} --resume --shard \"$SLURM_ARRAY_TASK_ID/{0}\" --out {5}\"$SLURM_ARRAY_TASK_ID\"\n",
+                    heading_.shard.count, options_.jobs, enter, program, shell_command(run), shards));
 
     std::vector<std::string> merge{"--out", folder_.string(), "--force"};
     if (options_.baseline.given()) {
       merge.push_back(fmt::format("--baseline={}", options_.baseline.folder));
       merge.push_back(fmt::format("--tolerance={}", options_.baseline.tolerance_percent));
     }
-    write_file(file("merge.sh"),
-               fmt::format("#!/bin/bash\n#SBATCH --output=merge.out\n{}\nexec {} merge {}{{1..{}}} {}\n", enter,
-                           program, shards, heading_.shard.count, shell_command(merge)));
+    write_file(file("merge.sh"), fmt::format("#!/bin/bash\n{}\nexec {} merge {}{{1..{}}} {}\n", enter, program, shards,
+                                             heading_.shard.count, shell_command(merge)));
     remove(file("merge.out"));
   }
 
-  [[nodiscard]] Submission submit(std::string_view job, std::vector<std::string> options) const {
+  [[nodiscard]] Submission submit(std::string_view job, std::string_view output,
+                                  std::vector<std::string> options) const {
     options.insert(options.begin(),
                    {fmt::format("--job-name={} {}", printable(heading_.trial.trial.substr(0, 200)), job),
-                    fmt::format("--chdir={}", file("").string())});
+                    fmt::format("--output={}{}", in_file_pattern(file("")), output), "--open-mode=append"});
     options.push_back(file(fmt::format("{}.sh", job)));
     return call_sbatch(std::move(options));
   }
@@ -180,7 +187,7 @@ Outcome SlurmArguments::submit(const Plan& plan, const Registry& registry, Campa
   const SlurmJobs jobs = prepare_jobs(inspection.heading, options, std::move(out));
   const std::filesystem::path& folder = jobs.folder();
 
-  const Submission array = jobs.submit("shards", sbatch_options_);
+  const Submission array = jobs.submit("shards", "shard-%a.out", sbatch_options_);
   if (array.job.empty() || array.status != 0) {
     throw InputError(
         fmt::format("nothing was submitted; mend the cause, and give the same command with: --resume --out {}",
@@ -193,7 +200,7 @@ Outcome SlurmArguments::submit(const Plan& plan, const Registry& registry, Campa
     merge_options.emplace_back("--wait");
     print_line(fmt::format("Waiting for job array {} and its merge; they go on if this is ended", array.job));
   }
-  const Submission merge = jobs.submit("merge", merge_options);
+  const Submission merge = jobs.submit("merge", "merge.out", merge_options);
   if (merge.job.empty()) {
     throw DeviceError(fmt::format("job array {} was submitted, but not its merge; once it has ended, run: bash {}",
                                   array.job, shell_word(jobs.file("merge.sh").string())));

@@ -78,9 +78,11 @@ std::string regression_text(const CampaignResult& result) {
   if (!result.regression) return {};
   TextRows rows{{"against the baseline", "before", "now", "p", "result"}};
   for (const BaselineChange& change : result.regression->changes) {
-    if (change.shift < Shift::none) rows.push_back(in_words(result.heading.design, change));
+    const bool suspect = change.p && *change.p <= 10.0 * Regression::kFalseAlarms;  // Worth more seeds.
+    if (change.shift < Shift::none || suspect) rows.push_back(in_words(result.heading.design, change));
   }
-  return rows.size() > 1 ? text_table(rows) : "No metric is significantly worse than in the baseline.\n\n";
+  return text_table(rows) +
+         (result.regression->passed() ? "No metric is significantly worse than in the baseline.\n" : "");
 }
 
 std::string many_runs_text(const CampaignResult& result, const PassRate& rate) {

@@ -166,6 +166,21 @@ double p_moved(const TwoSamples& samples, double direction, double bound) {
   return p_mean_above(directed(moments_of(differences)), bound);
 }
 
+/// A fault often multiplies an error and its scatter alike, which hides it from a test of differences. So figures that
+/// are all positive are tested by their ratios too, and the smaller chance is doubled for the second look.
+double p_worsened(const TwoSamples& samples, double direction, double tolerance) {
+  const double before = moments_of(samples.before).mean;
+  const double by_difference = p_moved(samples, direction, tolerance * std::abs(before));
+  if (std::min(std::ranges::min(samples.before), std::ranges::min(samples.now)) <= 0.0) return by_difference;
+  TwoSamples logarithms = samples;
+  for (std::vector<double>* values : {&logarithms.before, &logarithms.now}) {
+    for (double& value : *values) value = std::log(value);
+  }
+  const bool mean_agrees = direction * (moments_of(samples.now).mean - before) > tolerance * before;
+  const double by_ratio = mean_agrees ? p_moved(logarithms, direction, std::log1p(tolerance)) : 1.0;
+  return std::min(1.0, 2.0 * std::min(by_difference, by_ratio));
+}
+
 TestedChange test_metric(const TwoSamples& samples, const Preference& preference, double tolerance) {
   BaselineChange change = change_between(samples, preference.metric);
   const double direction = preference.worse_direction();
@@ -177,7 +192,7 @@ TestedChange test_metric(const TwoSamples& samples, const Preference& preference
     // One run has no spread to test against, and a check that cannot fail must not pass.
     change.shift = direction * (*change.now - *change.before) > bound ? Shift::undecided : Shift::none;
   } else {
-    return {change, p_moved(samples, direction, bound), p_moved(samples, -direction, bound)};
+    return {change, p_worsened(samples, direction, tolerance), p_worsened(samples, -direction, tolerance)};
   }
   return {change};
 }

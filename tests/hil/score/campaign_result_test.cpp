@@ -138,6 +138,16 @@ TEST_CASE("a baseline finds the metric that got worse, on the same seeds or on o
   CHECK_FALSE(against(before, scattered(1, 1, 1.5, 1)).passed());
 }
 
+TEST_CASE("a baseline finds a gross fault in five runs, although it scatters them widely") {
+  const CampaignResult before = scattered(1, 5, 1.0, 1);
+  CampaignResult now = made_campaign({1, 5}, [&](std::size_t run) {
+    Metrics metrics = before.runs.whole(*before.runs.rows()[run - 1]).metrics;
+    *metrics[1].value *= std::array{12.0, 25.0, 9.0, 40.0, 16.0}[run - 1];
+    return metrics;
+  });
+  CHECK(against(before, now).metrics_that_are(Shift::worse) == std::vector<std::string>{"rms_1_m"});
+}
+
 TEST_CASE("a baseline raises about one false alarm in a hundred") {
   int alarms = 0;
   for (std::uint64_t i = 1; i <= 500; ++i) {
