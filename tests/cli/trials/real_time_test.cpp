@@ -92,6 +92,31 @@ TEST_CASE("SIGINT and SIGTERM pass through a safe stop, and the encoders stay ho
   CHECK(served.end() == nlohmann::json{{"actuators_idle", true}, {"watchdog_trips", 0}});
 }
 
+TEST_CASE(
+    "on a port the arm goes home between runs, also after a hang; a run that was stopped is kept and made again") {
+  Served served({"k1607"});
+  const std::vector<std::string> campaign = served.run(
+      "button-press", {"--resume", "--set", "criteria=[]", "--set", "timeout_s=2.5", "--sweep",
+                       "task=[{kind: wait, duration_s: 0.1}, {kind: button-press}, {kind: wait, duration_s: 0.2}]"});
+  Process stopped(campaign);
+  wait_for_text(stopped, "phase: explore");
+  stopped.signal(SIGINT);
+  CHECK(holds(stopped.wait().err, "--resume"));
+  const Finished resumed = Process(campaign).wait();
+  CAPTURE(resumed.err);
+  CHECK(holds(resumed.out, "2 of 3 runs passed"));
+  CHECK(holds(resumed.out, "hung in phase"));
+  CHECK(holds(events_of(served.folder / "out/unfinished-0002.mcap"), "stopped by the operator"));
+
+  const auto last_position = [&](std::string_view log) {
+    return Eigen::Vector3d(
+        messages_of<PoseRecord>(served.folder / "out" / log, "/truth/pose").back().position_m.data());
+  };
+  CHECK((last_position("run-0002.mcap") - last_position("home-0002.mcap")).norm() > 0.02);
+  CHECK((last_position("run-0003.mcap") - last_position("home-0002.mcap")).norm() < 0.002);
+  CHECK(served.end() == nlohmann::json{{"actuators_idle", true}, {"watchdog_trips", 0}});
+}
+
 void check_survives_sigkill(const std::string& rig, const std::string& trial, const std::string& moving) {
   Served served({rig});
   create_directory(served.folder / "out");
