@@ -20,7 +20,8 @@ MapResult MapWork::perform(const MapJob& job, CrossoverFindings& findings) {
   for (const estimation::mosaic::Candidate& candidate : candidates()) {
     const KeyPictures::Picture earlier = key_pictures_->find(candidate.image);
     if (!earlier || !newest || findings.matches.size() == CrossoverFindings::kMost) continue;
-    if (const auto match = match_from_above(*earlier, *newest)) findings.matches.push_back({candidate.image, *match});
+    if (const auto match = match_from_above(*earlier, *newest, options_.floor_slope))
+      findings.matches.push_back({candidate.image, *match});
   }
   return cross(altitude, findings);
 }
@@ -41,7 +42,7 @@ MapResult MapWork::cross(const estimation::Innovation& altitude, const Crossover
   for (const auto& [from, displacement] : findings.matches) {
     if (!options_.crossovers) break;
     result.crossovers.push_back(
-        {from, filter_->cross(from, result.key_frame, allowing_for_slope(displacement, options_.floor_slope))});
+        {from, filter_->cross(from, result.key_frame, allowing_for_lens(displacement, options_.lens_sigma_share))});
   }
   result.pose = filter_->newest();
   result.correction_m = (result.pose.value.head<2>() - before_m).norm();

@@ -126,12 +126,13 @@ class MosaicNavigator final : public MosaicEstimator {
   [[nodiscard]] Displacement from_key_frame(const ThrustTracker::State& state) const {
     const double altitude = key_frame_->altitude_m;
     const Pose2 moved = key_frame_->odometry_T_camera.inverse() * state.pose * vehicle_T_camera_;
+    const double climb = options_.floor_slope * moved.position.norm() / altitude;
     const double yaw_variance = state.covariance(2, 2);
     const double shift_variance =
         (state.covariance.diagonal().head<2>().maxCoeff() + yaw_variance * vehicle_T_camera_.position.squaredNorm()) /
         (altitude * altitude);
     return {{moved.position.x() / altitude, moved.position.y() / altitude, 0.0, estimation::wrap_angle(moved.yaw)},
-            Eigen::Vector4d(shift_variance, shift_variance, 1e-6, yaw_variance).asDiagonal()};
+            Eigen::Vector4d(shift_variance, shift_variance, 1e-6 + climb * climb, yaw_variance).asDiagonal()};
   }
 
   void take_picture(const PictureFindings& findings, Time now) {
@@ -176,7 +177,7 @@ class MosaicNavigator final : public MosaicEstimator {
     const std::optional<double> measured_m = link ? altitude_m(now) : first_altitude_m_;
     MapJob job{.key_frame = {time, odometry_T_camera}, .step = {.time_s = to_seconds(time)}};
     if (link) {
-      job.step.adjacent = allowing_for_slope(*link, options_.floor_slope);
+      job.step.adjacent = allowing_for_lens(*link, options_.lens_sigma_share);
       job.key_frame.altitude_m = key_frame_->altitude_m * std::exp(link->value[kZ]);
       job.key_frame.link_variances =
           key_frame_->link_variances + planar_variances(*job.step.adjacent, key_frame_->altitude_m);

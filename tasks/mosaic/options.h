@@ -15,6 +15,7 @@ struct MosaicNavigationOptions {
   estimation::mosaic::SearchOptions search;
   std::size_t max_pictures = 0;
   double floor_slope = 0.0;
+  double lens_sigma_share = 0.0;
 
   double min_confidence = 0.0;
   double altitude_sigma_share = 0.0;

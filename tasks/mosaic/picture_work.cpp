@@ -38,13 +38,14 @@ PictureFindings PictureWork::examine(const PictureJob& job, const Keypoints& pic
   using enum PictureFindings::Outcome;
   // Where the vehicle stops it gets a key frame too, so that a crossover can place it exactly there.
   constexpr double kShiftAtRest = 0.02;
-  const std::optional<Displacement> match = key_frame_ ? match_from_above(*key_frame_, picture) : std::nullopt;
+  const std::optional<Displacement> match =
+      key_frame_ ? match_from_above(*key_frame_, picture, floor_slope_) : std::nullopt;
   if (match && is_plausible(*match, job.expected)) {
     const bool far = spacing_.reached_by(*match) || (job.at_rest && match->value.head<2>().norm() > kShiftAtRest);
     return {job.picture.time, far ? key_frame : matched, *match};
   }
   // Silt and noise never match themselves, so two pictures in a row that do are of the floor.
-  const bool shows_floor = unmatched_ && match_from_above(*unmatched_, picture);
+  const bool shows_floor = unmatched_ && match_from_above(*unmatched_, picture, floor_slope_);
   return {job.picture.time, shows_floor ? unlinked_key_frame : unmatched};
 }
 

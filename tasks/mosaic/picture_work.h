@@ -22,7 +22,11 @@ class PictureWork final : public Work<PictureJob, PictureFindings, std::monostat
  public:
   PictureWork(const MosaicNavigationOptions& options, const estimation::CameraModel& camera, const PictureShelf& shelf,
               KeyPictures& key_pictures)
-      : spacing_(options.spacing), camera_(&camera), shelf_(&shelf), key_pictures_(&key_pictures) {}
+      : spacing_(options.spacing),
+        floor_slope_(options.floor_slope),
+        camera_(&camera),
+        shelf_(&shelf),
+        key_pictures_(&key_pictures) {}
 
   std::monostate perform(const PictureJob& job, PictureFindings& findings) override;
   std::monostate repeat(const PictureJob& /*job*/, const PictureFindings& /*findings*/) override { return {}; }
@@ -31,6 +35,7 @@ class PictureWork final : public Work<PictureJob, PictureFindings, std::monostat
   [[nodiscard]] PictureFindings examine(const PictureJob& job, const estimation::mosaic::Keypoints& picture) const;
 
   estimation::mosaic::KeyFrameSpacing spacing_;
+  double floor_slope_;
   const estimation::CameraModel* camera_;
   const PictureShelf* shelf_;
   KeyPictures* key_pictures_;

@@ -21,4 +21,4 @@ task:
 criteria:
   - {metric: drift_m, max: 0.01}
   - {metric: crossovers, min: 10}
-  - {metric: path_rms_m, max: 0.15}
+  - {metric: path_rms_m, max: 0.1}
