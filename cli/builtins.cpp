@@ -120,6 +120,7 @@ std::vector<CommandType> builtin_commands() {
       // Logs
       log_info_command(),
       log_export_command(),
+      log_pictures_command(),
       log_recover_command(),
       compare_command(),
   };

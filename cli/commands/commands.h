@@ -31,6 +31,7 @@ CommandType study_mosaic_command();
 // Logs
 CommandType log_info_command();
 CommandType log_export_command();
+CommandType log_pictures_command();
 CommandType log_recover_command();
 CommandType compare_command();
 

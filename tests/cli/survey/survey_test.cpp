@@ -106,6 +106,33 @@ TEST_CASE("survey: a bad plan or rig is refused before anything moves") {
   CHECK_THROWS_WITH(start("rig.simulation.floor="), doctest::Contains("simulation.floor"));
 }
 
+TEST_CASE("survey: the pictures in its log make a mosaic") {
+  const Scratch folder;
+  Simulated trial = small_survey({"rig.devices.camera.log_images_hz=0.3"});
+  trial.log = folder / "run.mcap";
+  REQUIRE(trial.run().verdict == Verdict::pass);
+  const std::vector<std::string> export_pictures{"log", "pictures", trial.log, "--out", folder / "pictures", "--json"};
+  const auto with = [&](std::vector<std::string> words) {
+    words.insert(words.begin(), export_pictures.begin(), export_pictures.end());
+    return run_hil(words);
+  };
+  CHECK(holds(with({"--topic", "/other/image"}).err, "has no pictures on /other/image"));
+  CHECK_FALSE(exists(folder / "pictures"));
+  const int count = nlohmann::json::parse(with({}).out)["pictures"];
+  CHECK(count >= 10);
+  CHECK(with({}).status == 2);
+  folder.write("pictures/picture-000900.png", "of an earlier log");
+  CHECK(with({"--force"}).status == 0);
+
+  const Finished mosaic =
+      run_hil({"estimate", "mosaic", folder / "pictures", "--camera", folder / "pictures/camera.yaml", "--altitudes",
+               folder / "pictures/pictures.csv", "--out", folder / "mosaic", "--json"});
+  CAPTURE(mosaic.err);
+  CHECK(mosaic.status == 0);
+  CHECK(std::ranges::count(contents_of(folder / "mosaic/placement.csv"), '\n') == count + 1);
+  CHECK_FALSE(holds(mosaic.err, "000900"));
+}
+
 TEST_CASE("survey: on the real clock the workers are threads, and the log replays") {
   const Scratch folder;
   const Finished finished =
