@@ -4,6 +4,8 @@
 
 #include "tasks/mosaic/mosaic_estimator.h"
 
+#include <numeric>
+
 #include "estimation/geometry/angles.h"
 #include "estimation/geometry/planar.h"
 #include "hil/device/stream.h"
@@ -174,32 +176,46 @@ class MosaicNavigator final : public MosaicEstimator {
 
   /// The first has no `link` from the one before.
   void add_key_frame(Time time, const Pose2& odometry_T_camera, const std::optional<Displacement>& link, Time now) {
-    const std::optional<double> measured_m = link ? altitude_m(now) : first_altitude_m_;
     MapJob job{.key_frame = {time, odometry_T_camera}, .step = {.time_s = to_seconds(time)}};
+    std::optional<double> measured_m = first_altitude_m_;
     if (link) {
       job.step.adjacent = allowing_for_lens(*link, options_.lens_sigma_share);
-      job.key_frame.altitude_m = key_frame_->altitude_m * std::exp(link->value[kZ]);
       job.key_frame.link_variances =
           key_frame_->link_variances + planar_variances(*job.step.adjacent, key_frame_->altitude_m);
+      job.key_frame.altitude_m = key_frame_->altitude_m * std::exp(link->value[kZ]);
+      measured_m = believed_altitude_m(job.key_frame.altitude_m, now);
     }
     if (measured_m) {
       job.step.altitude = {*measured_m, options_.altitude_sigma_share * *measured_m};
-      // The pictures carry the altitude on, which bounds what a false echo that the median lets through can do.
-      constexpr double kLargestStep = 0.1;
-      const double carried_m = link ? job.key_frame.altitude_m : *measured_m;
-      job.key_frame.altitude_m =
-          std::clamp(*measured_m, (1 - kLargestStep) * carried_m, (1 + kLargestStep) * carried_m);
-    }
-    if (deaf_ == measured_m.has_value()) {
-      deaf_ = !measured_m;
-      events_.report(deaf_ ? Severity::warning : Severity::info, "altimeter",
-                     deaf_ ? Note("no sure echo; the scale rests on the pictures alone") : Note("the echo is back"));
+      job.key_frame.altitude_m = link ? std::midpoint(job.key_frame.altitude_m, *measured_m) : *measured_m;
     }
     key_frame_ = job.key_frame;
     if (!map_worker_.post(job, now)) {
       estimate_.state = Estimate::State::diverged;
       estimate_.problem = Note("the search for crossovers has fallen {} key frames behind", kMostKeyFramesWaiting);
     }
+  }
+
+  /// A shoal or a weed bed echoes as surely as the floor. So the altimeter is not believed against the altitude that
+  /// the pictures have carried here, unless it keeps to its word.
+  std::optional<double> believed_altitude_m(double carried_m, Time now) {
+    constexpr double kLargestDisagreement = 0.1;
+    constexpr Duration kLongestDoubt = 15s;
+    const std::optional<double> measured_m = altitude_m(now);
+    const bool agrees = measured_m && std::abs(std::log(*measured_m / carried_m)) < kLargestDisagreement;
+    if (agrees) {
+      if (altitude_in_doubt_since_) events_.report(Severity::info, "altimeter", Note("the echo is back"));
+      altitude_in_doubt_since_.reset();
+      return measured_m;
+    }
+    if (!altitude_in_doubt_since_) {
+      altitude_in_doubt_since_ = now;
+      events_.report(Severity::warning, "altimeter",
+                     measured_m ? Note("it gives {:.2f} m, and the pictures {:.2f} m; going by the pictures for now",
+                                       *measured_m, carried_m)
+                                : Note("no sure echo; the scale rests on the pictures alone"));
+    }
+    return now - *altitude_in_doubt_since_ > kLongestDoubt ? measured_m : std::nullopt;
   }
 
   void take_map(const KeyFrame& key_frame, const MapResult& result) {
@@ -281,7 +297,7 @@ class MosaicNavigator final : public MosaicEstimator {
   std::optional<KeyFrame> key_frame_;
   Anchor anchor_;
   bool blind_ = false;
-  bool deaf_ = false;
+  std::optional<Time> altitude_in_doubt_since_;
   bool crossing_ = false;
   MosaicProgress progress_;
   Estimate estimate_;

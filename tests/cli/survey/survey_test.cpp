@@ -42,7 +42,9 @@ TEST_CASE("survey: crossovers that take five seconds hold up no picture and no s
   CHECK(slow.verdict == Verdict::pass);
   CHECK(slow.metric("crossovers").value() > 0.0);
   CHECK(slow.metric("pictures") == quick.metric("pictures"));
-  CHECK(slow.metric("path_rms_m").value() < quick.metric("path_rms_m").value() + 0.005);
+  for (const char* steering : {"estimate_scatter_x_m", "estimate_scatter_y_m"}) {
+    CHECK(slow.metric(steering).value() < quick.metric(steering).value() + 0.003);
+  }
 }
 
 TEST_CASE("survey: facing ahead, with a camera mounted askew, through a push") {
@@ -70,6 +72,13 @@ TEST_CASE("survey: silt, silence and false echoes are ridden through") {
     CHECK_MESSAGE(holds(events, event), events);
   }
   CHECK_FALSE(replay(trial.log, builtins(), {}).first_difference);
+}
+
+TEST_CASE("survey: an altimeter that is far off for five seconds does not bend the map") {
+  const RunResult result = small_survey({}, {"altimeter:bias=-0.5@10+5"}).run();
+  CHECK(result.reason == "");
+  CHECK(result.metric("rejected_crossovers") == 0.0);
+  CHECK(result.metric("drift_peak_m").value() < 0.04);
 }
 
 TEST_CASE("survey: a gap in the mosaic is bridged by the thrust, and closed by a crossover") {
