@@ -10,14 +10,15 @@ namespace hil::calibration {
 
 PoseStep pose_step(double shift, double turn_rad) { return {shift, shift, shift, turn_rad, turn_rad, turn_rad}; }
 
-Eigen::Isometry3d nudged(const Eigen::Isometry3d& pose, const PoseStep& step) {
+// Fits call these two millions of times, so nothing in them is left to a copy of Eigen that may not be optimised.
+[[gnu::flatten]] Eigen::Isometry3d nudged(const Eigen::Isometry3d& pose, const PoseStep& step) {
   Eigen::Isometry3d result = pose;
   result.translation() += step.head<3>();
   result.linear() = estimation::rotation_by(step.tail<3>()) * pose.linear();
   return result;
 }
 
-PoseStep step_between(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to) {
+[[gnu::flatten]] PoseStep step_between(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to) {
   PoseStep step;
   step.head<3>() = to.translation() - from.translation();
   step.tail<3>() = estimation::rotation_vector(to.linear() * from.linear().transpose());

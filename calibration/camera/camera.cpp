@@ -79,8 +79,9 @@ int drop_folding_terms(Bundle& bundle) {
 }
 
 void report_fit(Bundle& bundle, Calibration& calibration) {
+  // A term that is then left at zero is no better known for that.
+  const Eigen::VectorXd formal = adjust(bundle, {.terms = all_terms(bundle)});
   const Adjustment adjustment{.terms = drop_folding_terms(bundle)};
-  const Eigen::VectorXd formal = adjust(bundle, adjustment);
   std::vector<Eigen::VectorXd> estimates;
   std::vector<double> held_out_px;
   for (const Split& split : splits(bundle.views.size(), kLeastViews)) {

@@ -3,6 +3,8 @@
 #include <map>
 #include <numeric>
 
+#include <Eigen/LU>
+
 #include "calibration/camera/pattern.h"
 
 namespace hil::calibration {
@@ -56,20 +58,34 @@ class Lattice {
     return std::nullopt;
   }
 
+  /// A step across `way`, to either side. A square lattice is assumed until there is one.
+  [[nodiscard]] Eigen::Vector2d side_step(Cell cell, Cell way, const Eigen::Vector2d& step) const {
+    for (const Cell& aside : {Cell{way.second, way.first}, Cell{-way.second, -way.first}}) {
+      if (at(moved(cell, aside)) != nullptr) return *at(moved(cell, aside)) - *at(cell);
+    }
+    return likely_step(cell, {way.second, way.first}).value_or(Eigen::Vector2d(-step.y(), step.x()));
+  }
+
   void grow() {
     for (const auto& [cell, spot] : std::map(cells_)) {
       for (const Cell& way : kWays) {
         const auto step = at(moved(cell, way)) == nullptr ? likely_step(cell, way) : std::nullopt;
-        if (step) claim(moved(cell, way), (*spots_)[spot] + *step, 0.3 * step->norm());
+        if (!step) continue;
+        Eigen::Matrix2d basis;
+        basis << *step, side_step(cell, way, *step);
+        claim(moved(cell, way), (*spots_)[spot] + *step, basis.inverse());
       }
     }
   }
 
-  void claim(Cell cell, const Eigen::Vector2d& expected, double within_px) {
-    const auto distance = [&](const Eigen::Vector2d& spot) { return (spot - expected).norm(); };
+  /// Distances count in cells, which a slant makes much shorter one way than the other.
+  void claim(Cell cell, const Eigen::Vector2d& expected, const Eigen::Matrix2d& cells_per_px) {
+    constexpr double kReachCells = 0.4;
+    const auto distance = [&](const Eigen::Vector2d& spot) { return (cells_per_px * (spot - expected)).norm(); };
     const auto nearest = std::ranges::min_element(*spots_, {}, distance);
     const auto index = static_cast<std::size_t>(nearest - spots_->begin());
-    if (taken_[index] || distance(*nearest) > within_px) return;
+    const bool near = distance(*nearest) <= kReachCells;
+    if (taken_[index] || !near) return;
     taken_[index] = true;
     cells_[cell] = index;
   }

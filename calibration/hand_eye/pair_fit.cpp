@@ -92,7 +92,7 @@ std::vector<MovingPair> spread_pairs(const std::vector<MovingPair>& pairs, std::
 
 }  // namespace
 
-PoseStep PairModel::error(const MovingPair& pair) const {
+[[gnu::flatten]] PoseStep PairModel::error(const MovingPair& pair) const {
   return step_between(base_T_target, pair.base_T_hand.after(shift_s) * hand_T_camera * pair.camera_T_target);
 }
 

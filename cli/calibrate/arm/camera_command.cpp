@@ -43,6 +43,19 @@ calibration::PatternSize parse_board(const std::string& text) {
   return size;
 }
 
+/// The pictures that were left out are named whether or not the rest are enough.
+calibration::CameraResult fit_views(const PatternViews& found, LensModel model, double pitch_m) {
+  try {
+    calibration::CameraResult result =
+        calibration::calibrate_camera(found.views, {model, found.width_px, found.height_px, pitch_m});
+    std::ranges::copy(found.warnings, std::back_inserter(result.calibration.warnings));
+    return result;
+  } catch (const UndeterminedError&) {
+    for (const std::string& warning : found.warnings) warn(warning);
+    throw;
+  }
+}
+
 nlohmann::ordered_json views_as_json(const calibration::CameraResult& result) {
   auto list = nlohmann::ordered_json::array();
   for (const auto& view : result.views) {
@@ -87,17 +100,13 @@ class CalibrateCamera final : public Command {
     }
 
     const PatternViews found = find_pattern_views(list_pictures(images_), size, kind);
-    for (const std::string& warning : found.warnings) warn(warning);
-    calibration::CameraResult result = calibration::calibrate_camera(
-        found.views, {model, found.width_px, found.height_px, square_m_.value_or(std::nan(""))});
+    calibration::CameraResult result = fit_views(found, model, square_m_.value_or(std::nan("")));
     result.calibration.source =
         images_.size() == 1 ? images_[0] : fmt::format("{} and {} more", images_[0], images_.size() - 1);
     const std::string_view pattern = kPatternNames[static_cast<std::size_t>(found.kind)];
-    Outcome outcome = conclude_lens(result.calibration, result.lens, [&](Page& page) { illustrate(page, result); },
-                                    {{"views", result.views_used},
-                                     {"pattern", pattern},
-                                     {"pictures", views_as_json(result)},
-                                     {"unused_files", found.warnings}});
+    Outcome outcome =
+        conclude_lens(result.calibration, result.lens, [&](Page& page) { illustrate(page, result); },
+                      {{"views", result.views_used}, {"pattern", pattern}, {"pictures", views_as_json(result)}});
     outcome.text.insert(0, fmt::format("{} views ({}) of {} x {} pixels.\n\n", result.views_used, pattern,
                                        found.width_px, found.height_px));
     return outcome;
