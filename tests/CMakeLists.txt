@@ -34,3 +34,4 @@ target_link_libraries(test_rigs PRIVATE orocos-kdl)
 
 add_test(NAME structure/check_structure COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/structure/check_structure_test.sh)
 add_test(NAME packaging/package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/package_test.sh ${PROJECT_BINARY_DIR})
+add_test(NAME manual/keys COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/manual/keys_test.py)
