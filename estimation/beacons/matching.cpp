@@ -18,6 +18,7 @@ struct Branch {
   Matrix6d covariance;
   Names names;
   double worth = 0.0;
+  double nis = 0.0;
 };
 
 /// Takes the beacons one by one, and keeps the few best ways to have paired them so far.
@@ -49,7 +50,9 @@ class BeamSearch {
       if (choice->light == kHidden) continue;
       const Expectation& e = expected[choice->branch];
       const Eigen::Matrix<double, 6, 2> gain = e.cross * e.information;
-      branch.shift += gain * (lights_[choice->light].pixel - e.pixel);
+      const Eigen::Vector2d residual = lights_[choice->light].pixel - e.pixel;
+      branch.nis += residual.dot(e.information * residual);
+      branch.shift += gain * residual;
       branch.covariance -= gain.lazyProduct(e.cross.transpose());
       branch.names.give(choice->light, beacon);
       branch.worth = choice->worth;
@@ -138,6 +141,8 @@ Match match_lights(const CameraModel& camera, const Layout& layout, std::span<co
     if (best.names.count() < 3 && best.worth < kWorthOfFew) return {{}, predicted};
     const Eigen::Vector3d centre = pose * centre_m + best.shift.head<3>();
     match.names = best.names;
+    match.worth = best.worth;
+    match.nis = best.nis;
     pose.linear() = rotation_by(best.shift.tail<3>()) * pose.linear();
     pose.translation() = centre - pose.linear() * centre_m;
     // The pixels are linear to about the square of this.

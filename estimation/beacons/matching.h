@@ -9,6 +9,8 @@ namespace hil::estimation::beacons {
 struct Match {
   Names names;
   Eigen::Isometry3d camera_T_target;  ///< The likeliest, given the prediction and these lights.
+  double worth = 0.0;                 ///< Twice the log of the odds that these lights are the beacons, and not strays.
+  double nis = 0.0;                   ///< Of all the pairs together.
 };
 
 /// Pairs lights with the beacons of a target whose pose is predicted, one to one. `covariance` is about the layout's

@@ -25,6 +25,14 @@ std::uint64_t usable_lights(const CameraModel& camera, const Layout& layout, std
   return usable;
 }
 
+double median_brightness(std::span<const Light> lights, std::uint64_t usable) {
+  boost::container::static_vector<double, kMaxLights> values;
+  for (; usable != 0; usable &= usable - 1)
+    values.push_back(std::max(0.0, lights[std::countr_zero(usable)].brightness));
+  std::ranges::sort(values);
+  return values.empty() ? 0.0 : values[values.size() / 2];
+}
+
 class NamingSearch {
  public:
   NamingSearch(const CameraModel& camera, const Layout& layout, std::span<const Light> lights, const Aids& aids,
@@ -36,13 +44,14 @@ class NamingSearch {
         options_(options),
         fewest_(fewest_to_name(aids)),
         usable_(usable_lights(camera, layout, lights)),
+        usual_brightness_(median_brightness(lights, usable_)),
         grid_(lights, usable_),
         random_(options.seed * 2654435761U) {}
 
   Namings run() {
     if (static_cast<std::size_t>(std::popcount(usable_)) < fewest_ || layout_.size() < fewest_) return {};
-    while (trials_ < options_.max_trials && !searched_enough()) {
-      const std::optional<Triple> three = next_three();
+    while (trials_ < options_.max_trials && tried_.size() < tried_.capacity()) {
+      const std::optional<Triple> three = confirmed() ? three_with_leftover() : next_three();
       if (!three) break;
       tried_.push_back(*three);
       found_best_ = false;
@@ -58,8 +67,7 @@ class NamingSearch {
 
   // Three lights that are all beacons lead to every naming that holds them, rivals included. So it is enough to have
   // tried a few that the best naming holds, once that is beyond chance or leaves no light over.
-  [[nodiscard]] bool searched_enough() const {
-    if (tried_.size() == tried_.capacity()) return true;
+  [[nodiscard]] bool confirmed() const {
     if (best() == nullptr) return false;
     const Names& names = best()->names;
     const bool explains_all = names.count() == static_cast<std::size_t>(std::popcount(usable_));
@@ -71,7 +79,46 @@ class NamingSearch {
     return held >= (explains_all && !beyond_chance ? 4 : 16);
   }
 
-  /// The widest of a few untried triangles, since a narrow one gives a poor pose. Named lights go first.
+  // A layout that is nearly symmetric fits most lights the wrong way round too. A better naming would hold a light that
+  // the best leaves over, so the brightest few of those are each tried with two that it holds.
+  std::optional<Triple> three_with_leftover() {
+    constexpr int kMostLeftovers = 4;
+    const Names& names = best()->names;
+    std::optional<std::size_t> leftover;
+    for (std::uint64_t left = usable_ & ~leftovers_tried_; left != 0; left &= left - 1) {
+      const std::size_t i = std::countr_zero(left);
+      if (!names.has(i) && (!leftover || lights_[i].brightness > lights_[*leftover].brightness)) leftover = i;
+    }
+    if (!leftover || std::popcount(leftovers_tried_) == kMostLeftovers) return std::nullopt;
+    leftovers_tried_ |= std::uint64_t{1} << *leftover;
+    Triple widest{};
+    for (std::size_t a = 0; a < lights_.size(); ++a) {
+      for (std::size_t b = 0; b < a && names.has(a); ++b) {
+        const Triple three{b, a, *leftover};
+        if (names.has(b) && trust(three) * area_px2(three) >= trust(widest) * area_px2(widest)) widest = three;
+      }
+    }
+    return widest;
+  }
+
+  [[nodiscard]] double area_px2(const Triple& three) const {
+    const Eigen::Vector2d a = lights_[three[1]].pixel - lights_[three[0]].pixel;
+    const Eigen::Vector2d b = lights_[three[2]].pixel - lights_[three[0]].pixel;
+    const double area = 0.5 * std::abs(a.x() * b.y() - a.y() * b.x());
+    return std::isfinite(area) ? area : 0.0;
+  }
+
+  /// Higher for lights that have names, and for bright ones, which are less often reflections.
+  [[nodiscard]] double trust(const Triple& three) const {
+    double trust = 1.0;
+    for (const std::size_t i : three) {
+      trust *=
+          (lights_[i].name == Light::kUnnamed ? 1.0 : 100.0) * (lights_[i].brightness < usual_brightness_ ? 0.4 : 1.0);
+    }
+    return trust;
+  }
+
+  /// The widest of a few untried triangles, since a narrow one gives a poor pose.
   std::optional<Triple> next_three() {
     boost::container::static_vector<std::size_t, kMaxLights> pool;
     for (std::size_t i = 0; i < lights_.size(); ++i) {
@@ -85,11 +132,8 @@ class NamingSearch {
       std::ranges::sort(three);
       if (std::ranges::find(tried_, three) != tried_.end()) continue;
       ++untried;
-      const Eigen::Vector2d a = lights_[three[1]].pixel - lights_[three[0]].pixel;
-      const Eigen::Vector2d b = lights_[three[2]].pixel - lights_[three[0]].pixel;
       // Strays lie anywhere, so the widest triangles hold them most often. Every other one is taken as it comes.
-      double area = tried_.size() % 2 == 0 ? std::abs(a.x() * b.y() - a.y() * b.x()) + 1.0 : 1.0;
-      for (const std::size_t light : three) area *= lights_[light].name == Light::kUnnamed ? 1.0 : 100.0;
+      const double area = trust(three) * (tried_.size() % 2 == 0 ? area_px2(three) + 1.0 : 1.0);
       if (area <= widest_area) continue;
       widest = three;
       widest_area = area;
@@ -137,8 +181,9 @@ class NamingSearch {
   [[nodiscard]] bool could_name(const Eigen::Isometry3d& pose, double reach_px, std::size_t wanted) const {
     std::uint64_t free = usable_;
     std::size_t misses_left = layout_.size() - wanted;
+    const Eigen::Matrix3d rotation = pose.linear();
     for (const Beacon& beacon : layout_.beacons()) {
-      const std::optional<Eigen::Vector2d> pixel = camera_.project(pose * beacon.position_m);
+      const std::optional<Eigen::Vector2d> pixel = camera_.project(rotation * beacon.position_m + pose.translation());
       std::uint64_t near = pixel ? grid_.near(*pixel, reach_px) & free : 0;
       while (near != 0 && (lights_[std::countr_zero(near)].pixel - *pixel).squaredNorm() > reach_px * reach_px) {
         near &= near - 1;
@@ -210,7 +255,10 @@ class NamingSearch {
   void keep(const Naming& naming) {
     auto& found = namings_.found;
     const double lead = found.empty() ? 0.0 : naming.score - found.front().score;
-    if (lead > Namings::kDecisive) confirmations_ = 0;
+    if (lead > Namings::kDecisive) {
+      confirmations_ = 0;
+      leftovers_tried_ = 0;
+    }
     found_best_ = found_best_ || lead > -Namings::kDecisive;
     const auto alike = [&](const Naming& other) {
       const std::size_t same = naming.names.agreements(other.names);
@@ -240,9 +288,11 @@ class NamingSearch {
   const NamingOptions& options_;
   std::size_t fewest_;
   std::uint64_t usable_;
+  double usual_brightness_;
   LightGrid grid_;
   std::minstd_rand random_;
   std::size_t trials_ = 0;
+  std::uint64_t leftovers_tried_ = 0;
   bool found_best_ = false;  // With the three lights that are being tried.
   int confirmations_ = 0;    // How many threes have led to the best naming, or to one as good.
   boost::container::static_vector<Triple, 1024> tried_;

@@ -18,6 +18,8 @@ namespace {
 constexpr double kDecisiveCost = 9.2;
 /// Of the range.
 constexpr double kLoosePosition = 0.3;
+/// Where noise hides the size of the target, the least cost lies at infinity.
+constexpr double kNoPosition = 5.0;
 
 /// Whether noise as stated would give this cost less than once in a thousand times (Wilson and Hilferty).
 bool is_misfit(double cost, int freedoms) {
@@ -94,10 +96,12 @@ class MinimumSearch {
     if (!about_centre.allFinite()) return {};
     solution.covariance = moved_covariance(about_centre, -(pose.linear() * cost_.centre_m()));
 
+    const double range_share = largest_sigma(about_centre.topLeftCorner<3, 3>()) / (pose * cost_.centre_m()).norm();
+    if (!(range_share < kNoPosition)) return {};
+
     if (minima_.size() > 1 && minima_[1].fit.cost < decisive_cost()) solution.rival = minima_[1].fit;
     const bool loose =
-        largest_sigma(about_centre.bottomRightCorner<3, 3>()) > kLooseAttitudeRad ||
-        largest_sigma(about_centre.topLeftCorner<3, 3>()) > kLoosePosition * (pose * cost_.centre_m()).norm();
+        largest_sigma(about_centre.bottomRightCorner<3, 3>()) > kLooseAttitudeRad || range_share > kLoosePosition;
     solution.status = solution.rival || loose ? PoseStatus::ambiguous : PoseStatus::ok;
     return solution;
   }

@@ -44,7 +44,7 @@ TargetFilter::Step TargetFilter::step(const Interval& interval) const {
   for (int i = 0; i < 12; i += 3) t.jacobian.block<3, 3>(i, i) = i == 3 ? both_turns : turn;
   for (int i = 0; i < 6; i += 3) t.jacobian.block<3, 3>(i, i + 6) = dt * turn;
   for (int i = 0; i < 6; ++i) {
-    const double walk = i < 3 ? motion_.velocity_walk_m_s : motion_.rate_walk_rad_s;
+    const double walk = agility_ * (i < 3 ? motion_.velocity_walk_m_s : motion_.rate_walk_rad_s);
     const double variance = walk * walk * std::abs(dt);
     t.noise(i, i) = variance * dt * dt / 3.0;
     t.noise(i, i + 6) = t.noise(i + 6, i) = variance * dt / 2.0;

@@ -21,6 +21,10 @@ class TargetFilter {
 
   void predict(const Interval& interval);
 
+  /// How many times wilder than stated the target is taken to move.
+  [[nodiscard]] double agility() const { return agility_; }
+  void set_agility(double agility) { agility_ = agility; }
+
   /// Linearises at `near`, a camera_T_target that fits them. Gives their mean residual, variance and NIS.
   Innovation update(const CameraModel& camera, std::span<const Sighting> sightings, double sigma_px,
                     const Eigen::Isometry3d& near);
@@ -58,6 +62,7 @@ class TargetFilter {
   Eigen::Matrix3d attitude_;
   Eigen::Vector3d pivot_m_;  // The centre, in the target's frame.
   MotionOptions motion_;
+  double agility_ = 1.0;
 };
 
 }  // namespace hil::estimation::beacons

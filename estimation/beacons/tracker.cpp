@@ -28,6 +28,9 @@ constexpr double kLead = 2.0;
 constexpr double kCosSame = 0.9962;      // 5 degrees
 constexpr double kCosDistinct = 0.9659;  // 15 degrees
 
+constexpr double kAgilityKept = 0.95;
+constexpr double kMostAgility = 100.0;
+
 constexpr std::size_t kMostTracks = 32;
 constexpr int kPicturesToConfirm = 5;
 /// One search is bounded and may miss a rival, so a new target is searched for in this many pictures.
@@ -156,12 +159,30 @@ class Tracker::Bank {
     track.seen_s = time_s_;
   }
 
+  [[nodiscard]] Match predict(TargetFilter& filter, double agility, const Interval& interval,
+                              std::span<const Light> lights) const {
+    filter.set_agility(agility);
+    filter.predict(interval);
+    return match_lights(camera_, layout_, lights, filter.camera_T_target(), filter.covariance(), options_.sigma_px);
+  }
+
+  // A target that moves more wildly than stated would drag its filter behind it, and then lose it. So a picture that
+  // surprises is also tried as a manoeuvre.
   void follow(Track& track, const Interval& since_last, std::span<const Light> lights) const {
-    TargetFilter& filter = track.filter;
-    filter.predict(since_last);
-    take(track,
-         match_lights(camera_, layout_, lights, filter.camera_T_target(), filter.covariance(), options_.sigma_px),
-         lights);
+    const TargetFilter before = track.filter;
+    const double agility = std::max(kAgilityKept * before.agility(), 1.0);
+    Match match = predict(track.filter, agility, since_last, lights);
+    const std::size_t count = match.names.count();
+    const bool surprised = count < track.names.count() || match.nis > 2.0 * static_cast<double>(count) + kRuledOut;
+    for (const double factor : {3.0, 10.0, 30.0}) {
+      if (!surprised || agility * factor > kMostAgility) break;
+      TargetFilter filter = before;
+      const Match wilder = predict(filter, agility * factor, since_last, lights);
+      if (wilder.names.count() < 4 || wilder.worth < match.worth + kMostPerPicture) continue;
+      track.filter = filter;
+      match = wilder;
+    }
+    take(track, match, lights);
     if (track.names.count() < std::min<std::size_t>(readings_.at(time_s_).beacons_needed(), 3)) return;
     track.held_s = time_s_;
     track.pictures = std::min(track.pictures + 1, kPicturesToConfirm);
@@ -249,8 +270,12 @@ class Tracker::Bank {
     const bool open = !leader || open_searches_ > 0;
     if (!leader) open_searches_ = kOpenSearches;
     open_searches_ = all_given ? 0 : std::max(open_searches_ - 1, 0);
+    const auto is_taken_up = [&](const Naming& naming) { return open || challenges(naming, *leader, lights); };
+    if (!open && std::ranges::any_of(namings.found, is_taken_up)) {
+      for (Track& track : tracks_) track.by_pictures -= 0.5 * kMostPerPicture;
+    }
     for (const Naming& naming : namings.found) {
-      if (!open && !challenges(naming, *leader, lights)) continue;
+      if (!is_taken_up(naming)) continue;
       if (namings.crowded) open_searches_ = kOpenSearches;
       begin(naming.names, namings.found.front().score - naming.score, lights, aids);
     }

@@ -124,6 +124,20 @@ TEST_CASE("a hidden target coasts past a stray light, is lost, and is found agai
   CHECK(watch.tracker.estimate(12.0).status == TrackStatus::lost);
 }
 
+TEST_CASE("a target that is shaken far harder than stated is kept") {
+  Watch watch(hull_layout(5));
+  for (int i = 0; i < 200; ++i) {
+    CAPTURE(i);
+    const double t = i * kPictureS;
+    const double shake = i < 40 ? 0.0 : 1.0 - std::cos(8.0 * (t - 2.0));
+    const Eigen::Isometry3d truth = weaving(t) * pose_of({0.1 * shake, 0.0, 0.0}, {0.0, 0.15 * shake, 0.0});
+    const TargetEstimate estimate = watch.show(t, watch.lights(truth));
+    if (i < 10) continue;
+    CHECK(estimate.status == TrackStatus::tracking);
+    CHECK(distance_between_m(estimate.camera_T_target, truth) < 0.03);
+  }
+}
+
 TEST_CASE("a twin that crosses behind the target is not taken for it") {
   Watch watch(hull_layout(5));
   for (int i = 0; i < 240; ++i) {
