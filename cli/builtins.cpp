@@ -98,6 +98,7 @@ std::vector<CommandType> builtin_commands() {
       estimate_arm_command(),
       estimate_feature_command(),
       estimate_inertial_command(),
+      estimate_pose_command(),
       estimate_mosaic_command(),
 
       // Calibration of an IMU and a raft
@@ -110,6 +111,7 @@ std::vector<CommandType> builtin_commands() {
       // Studies
       study_wall_command(),
       study_two_step_command(),
+      study_beacons_command(),
       study_mosaic_command(),
 
       // Calibration of a camera and an arm

@@ -21,11 +21,13 @@ CommandType estimate_wall_command();
 CommandType estimate_arm_command();
 CommandType estimate_feature_command();
 CommandType estimate_inertial_command();
+CommandType estimate_pose_command();
 CommandType estimate_mosaic_command();
 
 // Studies
 CommandType study_wall_command();
 CommandType study_two_step_command();
+CommandType study_beacons_command();
 CommandType study_mosaic_command();
 
 // Logs

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/odd_rows.h"
 #include "hil/files/table.h"
 #include "hil/files/trajectory.h"
 #include "hil/loop/motion.h"
@@ -16,25 +17,6 @@ FeatureId id_in(const Table& table, std::size_t row) {
   if (text.find_first_not_of("0123456789+-.,eE") != std::string::npos || text == "e" || text == "E") return text;
   return table.integer(row, "id");
 }
-
-/// Rows that share one defect, to be told in one line.
-class OddRows {
- public:
-  explicit OddRows(std::string what) : what_(std::move(what)) {}
-
-  void add(const Origin& origin) {
-    if (count_++ == 0) first_ = origin;
-  }
-  [[nodiscard]] std::size_t count() const { return count_; }
-  void tell(std::vector<std::string>& warnings) const {
-    if (count_ > 0) warnings.push_back(fmt::format("{}: {} ({} in all)", first_.text(), what_, count_));
-  }
-
- private:
-  std::string what_;
-  Origin first_;
-  std::size_t count_ = 0;
-};
 
 }  // namespace
 
