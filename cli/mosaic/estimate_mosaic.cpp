@@ -176,11 +176,20 @@ class EstimateMosaic final : public Command {
 
   void add_warnings(MosaicSurvey& survey, const PictureRecording& recording) const {
     name_pictures(missing_pictures(survey), recording, survey.warnings);
-    if (!survey.pieces.empty() && survey.pieces.front().canvas.resolution < 0.99) {
+    if (survey.pieces.empty()) return;
+    constexpr double kNotableDistortion = 0.08;
+    const MosaicPiece& main = survey.pieces.front();
+    if (main.layout.distortion > kNotableDistortion) {
+      survey.warnings.push_back(fmt::format(
+          "the lens seems to move the corners by {:.0f} %; a calibration made under water, given with --camera, would "
+          "make the mosaic truer",
+          100.0 * main.layout.distortion));
+    }
+    if (main.canvas.resolution < 0.99) {
       survey.warnings.push_back(
           fmt::format("the mosaic has {:.0f} % of the pictures' resolution, to keep within --megapixels {:g} and "
                       "65,000 pixels a side",
-                      100.0 * survey.pieces.front().canvas.resolution, megapixels_));
+                      100.0 * main.canvas.resolution, megapixels_));
     }
   }
 

@@ -132,8 +132,9 @@ Layout lay_out(Web web, Linker& linker, const StepObserver& observe) {
   for (int round = 0; round < kMostPrunings && drop_misfits(web, arrangement, refused); ++round) {
     refine_observed(arrangement);
   }
+  const double distortion = std::abs(arrangement.mounting.bend) * 0.25 * web.pictures[0].field.diagonal().squaredNorm();
   drop_bend(web, arrangement);
-  return {placements_of(web, arrangement, navigation.fixes), summaries_of(web, arrangement, refused)};
+  return {placements_of(web, arrangement, navigation.fixes), summaries_of(web, arrangement, refused), distortion};
 }
 
 }  // namespace hil::estimation::mosaic

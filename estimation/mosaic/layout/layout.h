@@ -37,6 +37,8 @@ struct LinkSummary {
 struct Layout {
   std::vector<Placement> placements;  ///< By number.
   std::vector<LinkSummary> links;
+  /// The share of their radius by which the lens moves the pictures' corners, beyond what the intrinsics say.
+  double distortion = 0.0;
 
   /// Nothing for a picture that it does not hold.
   [[nodiscard]] const Placement* find(int number) const;

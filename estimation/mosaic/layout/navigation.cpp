@@ -60,11 +60,7 @@ class Navigator {
   };
 
   [[nodiscard]] Displacement measured(const Link& link) const {
-    // The lens and the slope of the floor err the same way from link to link, and the filter takes them as independent.
-    constexpr double kCaution = 2.0;
-    Displacement displacement = fit_displacement(mounting_.levelled(link.matches), web_.pictures[link.from].pixel);
-    displacement.covariance *= kCaution * kCaution;
-    return displacement;
+    return mounting_.displacement(link.matches, web_.pictures[link.from].pixel, web_.pictures.size() - 1);
   }
 
   void arrive(int picture, const Arrival& arrival) {

@@ -66,7 +66,7 @@ class LinkProblem {
 
   /// Ties four points of each picture to where they lie on the floor now, and then takes the bend away.
   void anchor(const Web& web) {
-    constexpr double kSlack = 0.02;  // Of the diagonal.
+    constexpr double kSlack = 0.01;  // Of the diagonal.
     for (int index = 0; index < std::ssize(pictures_); ++index) {
       const Eigen::AlignedBox2d& field = web.pictures[index].field;
       const Spot arm = 0.3 * as_spot(field.sizes());

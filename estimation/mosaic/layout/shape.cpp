@@ -72,6 +72,22 @@ std::vector<Match> Mounting::levelled(std::vector<Match> matches) const {
   return matches;
 }
 
+Displacement Mounting::displacement(const std::vector<Match>& matches, double pixel, std::size_t links) const {
+  constexpr double kStep = 1e-5;
+  Displacement result = fit_displacement(levelled(matches), pixel);
+  const PlaneMap map = as_map(result);
+  Eigen::Matrix<double, 4, 3> jacobian;
+  for (int column = 0; column < 3; ++column) {
+    Mounting nudged = *this;
+    (column < 2 ? nudged.shape[2 + column] : nudged.bend) += kStep;
+    const PlaneMap moved = fit_similarity(nudged.levelled(matches));
+    jacobian.col(column) << as_vector(moved.shift - map.shift) / kStep,
+        as_vector(std::log(moved.turn / map.turn)) / kStep;
+  }
+  result.covariance += static_cast<double>(links) * jacobian * covariance * jacobian.transpose();
+  return result;
+}
+
 std::pair<LeastSquares::Block, LeastSquares::Block> add_mounting(LeastSquares& problem, const Mounting& guess,
                                                                  const Web& web) {
   // A lens moves the corners by about a twentieth of their radius.
@@ -95,12 +111,10 @@ std::vector<std::vector<Tie>> ties_of(const Web& web) {
 }
 
 Mounting find_mounting(const Web& web) {
-  constexpr std::size_t kMostLinks = 200;
   LeastSquares problem;
   const auto [shape, bend] = add_mounting(problem, {}, web);
   const std::vector<std::vector<Tie>> all_ties = ties_of(web);
-  for (std::size_t link = 0; link < all_ties.size(); link += 1 + all_ties.size() / kMostLinks) {
-    const std::vector<Tie>& ties = all_ties[link];
+  for (const std::vector<Tie>& ties : all_ties) {
     const auto misses = [&ties](const LeastSquares::Values& values, LeastSquares::Residual residual) {
       const Mounting mounting{values[0], values[1][0]};
       const Eigen::Matrix3d view_T_level = shape_matrix(mounting.shape).inverse();
@@ -115,8 +129,10 @@ Mounting find_mounting(const Web& web) {
     };
     problem.add_residual(2 * static_cast<int>(ties.size()), {shape, bend}, misses, {RobustLoss::Kind::huber, 8.0});
   }
-  if (!problem.solve({.max_iterations = 30, .cost_tolerance = 1e-6}).usable) return {};
-  return {problem.value(shape), problem.value(bend)[0]};
+  const LeastSquaresSummary summary = problem.solve({.max_iterations = 30, .cost_tolerance = 1e-6});
+  if (!summary.usable) return {};
+  return {problem.value(shape), problem.value(bend)[0],
+          problem.uncertainty({shape, bend}, summary.variance_factor).covariance.bottomRightCorner<3, 3>()};
 }
 
 }  // namespace hil::estimation::mosaic

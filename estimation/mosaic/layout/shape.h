@@ -31,9 +31,13 @@ Eigen::Vector2d miss_in_picture(Spot spot, Spot straight, double bend);
 struct Mounting {
   Eigen::Vector4d shape = Eigen::Vector4d::Zero();
   double bend = 0.0;
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();  ///< Of the tilt and the bend.
 
   /// The matches as a perfect camera that looks straight down would have them.
   [[nodiscard]] std::vector<Match> levelled(std::vector<Match> matches) const;
+  /// The displacement of those. An error in the mounting is the same in every link, and the filter takes errors as
+  /// independent. So it is counted `links` times in each, which bounds what it can add up to.
+  [[nodiscard]] Displacement displacement(const std::vector<Match>& matches, double pixel, std::size_t links) const;
 };
 
 /// Adds a mounting's shape and bend to a problem as two blocks, with their priors.
