@@ -178,8 +178,9 @@ class EstimateMosaic final : public Command {
     name_pictures(missing_pictures(survey), recording, survey.warnings);
     if (survey.pieces.empty()) return;
     constexpr double kNotableDistortion = 0.08;
+    constexpr std::size_t kEnoughToTell = 10;  // In fewer key frames, a mound can pass for a lens.
     const MosaicPiece& main = survey.pieces.front();
-    if (main.layout.distortion > kNotableDistortion) {
+    if (main.layout.distortion > kNotableDistortion && main.key_frames() >= kEnoughToTell) {
       survey.warnings.push_back(fmt::format(
           "the lens seems to move the corners by {:.0f} %; a calibration made under water, given with --camera, would "
           "make the mosaic truer",
