@@ -147,6 +147,12 @@ ImuCalibration calibrate_imu(const ImuRecording& recording) {
     summary.rig_keys.push_back(
         {"devices.imu.mount.rpy_deg", yaml_list(as_list(roll_pitch_yaw_deg(fit.found.body_R_imu)))});
   }
+  const double factor =
+      guess.gyro_scale * std::cbrt(std::abs(fit.found.gyro.matrix.determinant())) / recording.gyro_scale.value_or(1.0);
+  if ((recording.gyro_scale || !recording.raw) && std::max(factor, 1.0 / factor) > 1.5) {
+    summary.warnings.push_back(fmt::format(
+        "the gyro's readings are worth {:.2g} times their nominal value; is its range set as you think?", factor));
+  }
   if (!guess.gyro_axes.isIdentity()) {
     summary.warnings.emplace_back(
         "the gyro's axes differ from the accelerometer's in order or sign; gyro_matrix puts that right");

@@ -21,10 +21,11 @@ using Eigen::Vector3d;
 using Faults = std::vector<std::string>;
 
 constexpr double kHarmlessLagS = 0.1;
-constexpr double kUsualToleranceFactor = 1.35;
+/// Gravity shows the turns of a hand, which also shakes, only roughly.
+constexpr double kRoughFactor = 2.5;
 
-bool is_near(double value, double expected) {
-  return value > expected / kUsualToleranceFactor && value < expected * kUsualToleranceFactor;
+bool is_near(double value, double expected, double factor = 1.35) {
+  return value > expected / factor && value < expected * factor;
 }
 
 /// The centre c of the sphere through the points:  2 p.c + (r^2 - c.c) = p.p.
@@ -107,6 +108,8 @@ Matrix3d nearest_orthogonal(Matrix3d matrix) {
 }
 
 struct Agreement {
+  double lag_s = 0.0;
+  Matrix3d axes = Matrix3d::Identity();
   double ratio = 1.0;        ///< The gyro's turns over those seen otherwise.
   double correlation = 1.0;  ///< Of the two.
 };
@@ -123,21 +126,39 @@ Agreement agreement_of(std::span<const SeenTurn> seen, const TimeSeries& summed,
     }
     sums += Vector3d(felt.squaredNorm(), felt.dot(turn_rad), turn_rad.squaredNorm());
   }
-  if (sums[0] <= 0.0 || sums[1] <= 0.0) return {0.0, 0.0};
-  return {sums[0] / sums[1], sums[1] / std::sqrt(sums[0] * sums[2])};
+  if (sums[0] <= 0.0 || sums[1] <= 0.0) return {lag_s, axes, 0.0, 0.0};
+  return {lag_s, axes, sums[0] / sums[1], sums[1] / std::sqrt(sums[0] * sums[2])};
+}
+
+/// A motion that repeats also matches itself a period later, so a longer lag counts only if it agrees better.
+Agreement best_agreement(const ImuRecording& recording, std::span<const SeenTurn> seen, const TimeSeries& summed,
+                         const TimeSeries& force) {
+  const auto& carrier = recording.carrier;
+  Agreement best{.correlation = 0.0};
+  for (const double longest_lag_s : {0.0, 1.5, 20.0}) {
+    const auto [lag_s, cross] = match_turns(seen, summed, longest_lag_s);
+    const Matrix3d axes =
+        carrier ? nearest_orthogonal(cross / (cross.norm() + 1e-30) + 1e-3 * carrier->body_R_imu) : best_axes(cross);
+    const Agreement agreement = agreement_of(seen, summed, lag_s, axes, carrier ? nullptr : &force);
+    if (agreement.correlation > best.correlation) best = agreement;
+  }
+  return best;
+}
+
+/// A count's nominal worth is only a check: data sheets are loose, and ranges are set wrongly.
+bool scale_is_plausible(const ImuRecording& recording, double ratio) {
+  if (recording.raw) return !recording.gyro_scale || is_near(ratio, 1.0, 10.0);
+  return recording.carrier ? is_near(ratio, 1.0) : is_near(ratio, 1.0, kRoughFactor);
 }
 
 std::string scale_fault(const ImuRecording& recording, double ratio) {
   if (recording.raw) {
     return fmt::format("--gyro-scale is about {:.3g} rad/s a count by the data, not {:.3g}{}",
-                       recording.gyro_scale / ratio, recording.gyro_scale,
-                       is_near(ratio, estimation::degrees(1.0)) ? ", which is in deg/s" : "");
+                       *recording.gyro_scale / ratio, *recording.gyro_scale,
+                       is_near(ratio, estimation::degrees(1.0), kRoughFactor) ? ", which is in deg/s" : "");
   }
-  if (is_near(ratio, estimation::degrees(1.0))) {
-    return fmt::format(
-        "the gyro is in deg/s, not rad/s: it reads {:.0f} times too much; convert it, or head its columns 'x [deg/s]' "
-        "and so on",
-        ratio);
+  if (is_near(ratio, estimation::degrees(1.0), kRoughFactor)) {
+    return "the gyro is in deg/s, not rad/s; convert it, or head its columns 'x [deg/s]' and so on";
   }
   return fmt::format("the gyro reads {:.3g} times its turns in rad/s; {}", ratio,
                      recording.carrier ? "check its range in the rig file" : "for counts, give --raw and --gyro-scale");
@@ -156,7 +177,7 @@ std::string clock_fault(const ImuRecording& recording, double lag_s) {
 }
 
 void examine_gyro(const ImuRecording& recording, ImuGuess& guess, Faults& faults) {
-  guess.gyro_scale = recording.gyro_scale;
+  guess.gyro_scale = recording.gyro_scale.value_or(1.0);
   guess.gyro_offset = resting_rate(recording.gyro);
   const TimeSeries summed = recording.gyro.scaled(guess.gyro_offset, guess.gyro_scale).integral();
   const auto& carrier = recording.carrier;
@@ -167,20 +188,22 @@ void examine_gyro(const ImuRecording& recording, ImuGuess& guess, Faults& faults
   // With hardly a turn there is nothing to compare, and the fit will say what that leaves open.
   constexpr double kClearTurnRad = 0.03;
   std::erase_if(seen, [](const SeenTurn& turn) { return turn.turn_rad.norm() < kClearTurnRad / 3; });
-  if (std::ranges::count_if(seen, [](const SeenTurn& turn) { return turn.turn_rad.norm() > kClearTurnRad; }) < 20)
+  if (std::ranges::count_if(seen, [](const SeenTurn& turn) { return turn.turn_rad.norm() > kClearTurnRad; }) < 20) {
+    if (recording.raw && !recording.gyro_scale)
+      faults.emplace_back("the IMU is tilted too little to show what the gyro's counts are worth; give --gyro-scale");
     return;
+  }
 
-  const auto [lag_s, cross] = match_turns(seen, summed, carrier ? 1.5 : 20.0);
-  const Matrix3d axes =
-      carrier ? nearest_orthogonal(cross / (cross.norm() + 1e-30) + 1e-3 * carrier->body_R_imu) : best_axes(cross);
-  const auto [ratio, correlation] = agreement_of(seen, summed, lag_s, axes, carrier ? nullptr : &force);
-  if (!std::isfinite(correlation) || correlation < 0.3) {
+  const auto [lag_s, axes, ratio, correlation] = best_agreement(recording, seen, summed, force);
+  if (correlation < 0.3) {
     faults.push_back(
-        fmt::format("the gyro does not show the turns that the {}; they must be recorded together, on one clock",
+        fmt::format("the gyro does not show the turns that the {}; they must be recorded together, on one clock, and "
+                    "not be swapped",
                     carrier ? "encoders do" : "accelerometer does"));
     return;
   }
-  if (!is_near(ratio, 1.0)) faults.push_back(scale_fault(recording, ratio));
+  if (!scale_is_plausible(recording, ratio)) faults.push_back(scale_fault(recording, ratio));
+  if (!is_near(ratio, 1.0)) guess.gyro_scale /= ratio;
   if (std::abs(lag_s) > kHarmlessLagS) faults.push_back(clock_fault(recording, lag_s));
   if (!carrier) {
     guess.gyro_axes = axes;

@@ -20,8 +20,8 @@ struct ImuRecording {
   TimeSeries accel;
   TimeSeries gyro;
   double gravity_m_s2 = 9.80665;
-  bool raw = false;         ///< Both are in counts.
-  double gyro_scale = 1.0;  ///< Nominal rad/s for each count.
+  bool raw = false;                  ///< Both are in counts.
+  std::optional<double> gyro_scale;  ///< Nominal rad/s for each count.
   std::optional<Carrier> carrier;
 };
 

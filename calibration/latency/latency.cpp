@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "calibration/resampling.h"
 #include "calibration/wall/wall_calibration.h"
 #include "hil/base/error.h"
 #include "hil/report/page.h"
@@ -16,6 +17,8 @@ constexpr double kClockTieSigmaS = 2e-4;
 constexpr double kOpenDelayS = 0.005;
 /// The most that the rig file takes for any device.
 constexpr double kLongestLatencyS = 1.0;
+/// Of more, a plot would keep only the extremes.
+constexpr std::size_t kMostDots = 1000;
 
 void set_latency(Calibration& summary, const std::string& role, double latency_s, const std::vector<double>& sigma_s) {
   summary.parameters.push_back({fmt::format("{}_latency_s", role), {latency_s}, sigma_s});
@@ -41,7 +44,7 @@ SensorDelay scanner_delay(const WallRecording& recording) {
     result.remedy = mismatch->remedy;
   }
   result.residuals = {.y_label = "Error in a range (mm)", .lines = {{.colour = Colour::blue, .stroke = Stroke::dots}}};
-  for (const WallFit::Residual& residual : fit.residuals)
+  for (const WallFit::Residual& residual : thinned(fit.residuals, kMostDots))
     result.residuals.lines[0].series.add(residual.time_s, 1e3 * residual.range_m);
   return result;
 }
@@ -57,7 +60,7 @@ SensorDelay camera_delay(const LedRecording& recording) {
     result.error->key = "camera_rms_px";
     result.residuals = {.y_label = "Error in a sighting (px)",
                         .lines = {{.colour = Colour::blue, .stroke = Stroke::dots}}};
-    for (std::size_t i = 0; i < fit.residuals.size(); ++i)
+    for (std::size_t i = 0; i < fit.residuals.size(); i += fit.residuals.size() / kMostDots + 1)
       result.residuals.lines[0].series.add(fit.times_s[i], fit.residuals[i].error_px.norm());
   } catch (const UndeterminedError& error) {
     result.remedy = error.what();  // The other sensors' delays are still worth showing.

@@ -205,11 +205,11 @@ ThrusterCalibration calibrate_thrusters(const ThrusterRecording& recording, cons
                             "and the encoders' signs"});
   }
   if (!known) {
-    summary.warnings.push_back(
-        Calibration::Gap{"the common scale of thrusts, masses and drags, which no motion can and control does not need",
-                         "the median thruster is taken to follow its curve to 5 %; for more, pull on a scale with one "
-                         "and give --known-gain"}
-            .sentence());
+    summary.warnings.push_back(Calibration::Gap{
+        "the common scale of thrusts, masses and drags, which no motion shows and control does not need",
+        "the median thruster is taken to follow its curve to 5 %; for more, pull on a scale with one "
+        "and give --known-gain"}
+                                   .sentence());
   }
   if (recording.times_s.back() - result.fit.residuals.front().time_s > kLongestThrusterFitS + 10.0) {
     summary.warnings.emplace_back("only the first ten minutes of thrust were used");
@@ -219,23 +219,33 @@ ThrusterCalibration calibrate_thrusters(const ThrusterRecording& recording, cons
 
 void illustrate(Page& page, const ThrusterRecording& recording, const ThrusterCalibration& result) {
   page.heading("Thrusters");
+  std::vector<Fact> names;
+  for (const ThrusterRecording::Thruster& thruster : recording.thrusters)
+    names.push_back({fmt::format("[{}]", names.size()), thruster.name});
+  page.facts(names);
   page.plot("The steady thrust of each, over the pulses that were tried.", thrust_curves(recording, result.fit.found));
 
-  std::vector<Plot> panels;
+  std::vector<Plot> motions;
+  std::vector<Plot> errors;
   for (int axis = 0; axis < 3; ++axis) {
     const double scale = axis == 2 ? estimation::degrees(1.0) : 1.0;
-    Plot plot{.y_label = fmt::format("In {} ({})", kMotionNames.at(axis), axis == 2 ? "°/s²" : "m/s²"),
-              .lines = {{.label = "Measured", .colour = Colour::grey},
-                        {.label = "Left unexplained, held out", .colour = Colour::vermilion}}};
+    const std::string label = fmt::format("In {} ({})", kMotionNames.at(axis), axis == 2 ? "°/s²" : "m/s²");
+    Plot& motion = motions.emplace_back(Plot{.y_label = label,
+                                             .lines = {{.label = "Measured", .colour = Colour::grey},
+                                                       {.label = "Unexplained", .colour = Colour::vermilion}}});
+    Plot& error = errors.emplace_back(
+        Plot{.y_label = label,
+             .lines = {{.label = "Held out", .colour = Colour::orange}, {.label = "Fitted", .colour = Colour::blue}}});
     for (const ThrusterFit::Residual& residual : result.fit.residuals) {
-      plot.lines[0].series.add(residual.time_s, scale * residual.acceleration[axis]);
-      plot.lines[1].series.add(residual.time_s, scale * residual.held_out[axis]);
+      motion.lines[0].series.add(residual.time_s, scale * residual.acceleration[axis]);
+      motion.lines[1].series.add(residual.time_s, scale * residual.error[axis]);
+      error.lines[0].series.add(residual.time_s, residual.disturbed ? NAN : scale * residual.held_out[axis]);
+      error.lines[1].series.add(residual.time_s, residual.disturbed ? NAN : scale * residual.error[axis]);
     }
-    panels.push_back(std::move(plot));
   }
   page.heading("Residuals");
-  page.plots("The raft's acceleration, and what a fit without that stretch leaves of it. A spike is a push or a bump.",
-             panels);
+  page.plots("The raft's acceleration, and what the fit leaves of it. A spike is a push or a bump.", motions);
+  page.plots("What is left between the pushes. A fit without a stretch does not know the current there.", errors);
 }
 
 }  // namespace hil::calibration

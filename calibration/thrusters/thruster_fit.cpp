@@ -145,8 +145,8 @@ class RaftProblem {
     return error_at(window, values);
   }
 
-  /// Windows that overlap share some of their noise.
-  [[nodiscard]] VectorXd sigmas() const { return problem_.uncertainty(blocks_, 4.0 / 3.0).sigmas(); }
+  /// Each moment lies under two windows, and must not count twice.
+  [[nodiscard]] VectorXd sigmas() const { return problem_.uncertainty(blocks_, 2.0).sigmas(); }
 
  private:
   void add_currents(const std::vector<VectorXd>& currents_m_s) {
@@ -297,6 +297,12 @@ ThrusterFit fit_thrusters(const ThrusterRecording& recording, const std::optiona
     progress.advance();
   }
   fit.sigma = raft_model(jackknife_sigmas(problem.sigmas(), estimates));
+  // Straight lines between the encoders' samples smooth the motion, as a little more lag would.
+  const double smoothing_s2 = std::pow(recording.carriage.period_s(), 2) / 6.0;
+  for (std::size_t i = 0; i < fit.sigma.thrusters.size(); ++i) {
+    double& sigma_s = fit.sigma.thrusters[i].lag_s;
+    sigma_s = std::hypot(sigma_s, smoothing_s2 / std::max(fit.found.thrusters[i].lag_s, 0.01));
+  }
   return fit;
 }
 

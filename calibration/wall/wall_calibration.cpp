@@ -142,7 +142,8 @@ std::vector<WallCalibration::Patch> patches_of(const WallFit& fit) {
 }
 
 void name_placing_gaps(const ScanPlacing& sigma, std::vector<Calibration::Gap>& gaps) {
-  const bool place_open = sigma.raft_T_scanner.position.maxCoeff() > kOpenScanPlaceM;
+  // A tape measure does as well as this.
+  const bool place_open = sigma.raft_T_scanner.position.maxCoeff() > kOpenScanPlaceM / 4;
   const bool yaw_open = sigma.raft_T_scanner.yaw > kOpenScanYawRad;
   if (place_open)
     gaps.push_back(

@@ -10,7 +10,7 @@ namespace hil {
 struct FoundColumn {
   std::string name;      ///< By which a Table finds it, with its unit converted.
   std::string title;     ///< As the header writes it, or "column 2" where there is none.
-  bool numeric = false;  ///< Whether its first cell is a number.
+  bool numeric = false;  ///< Whether any of its first cells is a number.
 };
 
 /// All the columns of `text`, in their order. Throws an InputError where it has no rows of numbers.

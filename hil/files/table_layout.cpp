@@ -163,16 +163,23 @@ class LayoutFinder {
     const auto row = std::ranges::find_if(lines_, [](const Line& line) { return !line.comment && is_row(line); });
     if (row == lines_.end()) throw InputError({file_}, "has no rows of numbers");
     TableLayout layout{.separator = separator_of(row->text)};
-    const Cells cells = cells_of(row->text, layout.separator);
-    layout.width = cells.size();
+    Cells cells;
+    std::string_view first = row->text;
+    take_row(first, layout.separator, cells);
+    layout.width = filled_width(cells);
     std::vector<Heading> headings;
     for (auto above = std::make_reverse_iterator(row); above != lines_.rend() && headings.empty(); ++above) {
-      if (!take_units(*above, layout)) headings = as_header(*above, layout);
+      if (!take_units(*above, layout)) headings = as_header(*above, layout, cells.size());
     }
     std::vector<FoundColumn> columns;
-    for (std::size_t i = 0; i < cells.size(); ++i) {
+    for (std::size_t i = 0; i < std::max(layout.width, headings.size()); ++i) {
+      const auto holds_number = [&](const Line& line) {
+        const Cells own = cells_of(line.text, layout.separator);
+        return !line.comment && i < own.size() && is_numeral(own[i]);
+      };
       const std::string numbered = fmt::format("column {}", i + 1);
-      FoundColumn& column = columns.emplace_back(FoundColumn{numbered, numbered, is_numeral(cells[i])});
+      FoundColumn& column = columns.emplace_back(FoundColumn{
+          numbered, numbered, std::any_of(row, row + std::min<std::ptrdiff_t>(20, lines_.end() - row), holds_number)});
       if (headings.empty()) continue;
       // In "values[0]" and "values[1]" the brackets hold no unit.
       const Heading& heading = headings[i];
@@ -183,13 +190,15 @@ class LayoutFinder {
   }
 
  private:
-  /// Nothing unless the line has a heading for each column. A comment's words must also all differ.
-  static std::vector<Heading> as_header(const Line& line, const TableLayout& layout) {
+  /// Nothing unless the line has a heading for each column, of which the last up to `most` may be empty. A comment's
+  /// words must also all differ.
+  static std::vector<Heading> as_header(const Line& line, const TableLayout& layout, std::size_t most) {
     for (const char separator : {layout.separator, line.comment ? layout.separator : '\t'}) {
       std::vector<Heading> headings = headings_of(line.text, separator);
       std::set<std::string_view> names;
       for (const Heading& heading : headings) names.insert(heading.whole);
-      if (headings.size() == layout.width && (!line.comment || names.size() == layout.width)) return headings;
+      const bool fits = headings.size() >= layout.width && headings.size() <= most;
+      if (fits && (!line.comment || names.size() == headings.size())) return headings;
     }
     return {};
   }

@@ -47,8 +47,7 @@ class CalibrateImu final : public Command {
     const Signals signals = source_.acquire(context.registry, {.imu = true, .encoders = true},
                                             {"collect-imu-raft", "collect-imu-arm"}, {"imu"});
     const calibration::ImuRecording recording{
-        signals.accel,      signals.gyro.delayed(-time_offset_s_), gravity_m_s2_, raw_, gyro_scale_.value_or(1.0),
-        carrier_of(signals)};
+        signals.accel, signals.gyro.delayed(-time_offset_s_), gravity_m_s2_, raw_, gyro_scale_, carrier_of(signals)};
     calibration::ImuCalibration result = calibration::calibrate_imu(recording);
     if (recording.carrier && !recording.carrier->planar && signals.rig->has("camera")) {
       add_rotation_to_camera(result, signals.rig->posted<Eigen::Isometry3d>("camera")->linear(),
@@ -71,8 +70,6 @@ class CalibrateImu final : public Command {
     const bool on_earth = gravity_m_s2_ >= 9.7 && gravity_m_s2_ <= 9.9;
     if (!on_earth)
       throw InputError({"--gravity"}, fmt::format("is {:g}, and must be in m/s^2: from 9.7 to 9.9", gravity_m_s2_));
-    if (raw_ && !gyro_scale_)
-      throw InputError({"--raw"}, "needs --gyro-scale, the nominal rad/s of a count, from the data sheet");
     const bool scale_is_usable = gyro_scale_.value_or(1.0) >= 1e-12 && gyro_scale_.value_or(1.0) <= 1e6;
     if (!scale_is_usable) throw InputError({"--gyro-scale"}, "must be from 1e-12 to 1e6");
     if (!std::isfinite(time_offset_s_)) throw InputError({"--time-offset"}, "must be a number of seconds");
