@@ -3,6 +3,7 @@
 #include "cli/calibrate/arm/commands.h"
 #include "cli/calibrate/signals/commands.h"
 #include "cli/commands/commands.h"
+#include "cli/placement/command.h"
 #include "devices/camera/floor_camera.h"
 #include "devices/camera/ir_camera.h"
 #include "devices/crossbow/device.h"
@@ -24,6 +25,7 @@
 #include "tasks/calibration_sweep/sweeps.h"
 #include "tasks/feature/feature_estimators.h"
 #include "tasks/floating_press/floating_press.h"
+#include "tasks/formation/formation.h"
 #include "tasks/hand_calibration/hand_calibration.h"
 #include "tasks/inertial/inertial_estimators.h"
 #include "tasks/manual/manual.h"
@@ -56,7 +58,6 @@ Registry builtin_registry() {
   registry.tasks.push_back(tasks::button_press_task());
   registry.tasks.push_back(tasks::arm_home_task());
   registry.tasks.push_back(tasks::hand_calibration_task());
-  registry.rigs.push_back(rigs::floating_arm_rig());
   registry.rigs.push_back(rigs::with_target(rigs::floating_arm_rig()));
   registry.tasks.push_back(tasks::floating_press_task());
   registry.estimators.push_back(tasks::wall_estimator());
@@ -72,6 +73,8 @@ Registry builtin_registry() {
   registry.estimators.push_back(tasks::mosaic_estimator());
   registry.tasks.push_back(tasks::survey_task());
   registry.tasks.push_back(tasks::raft_home_task());
+  registry.estimators.push_back(tasks::beacon_estimator());
+  registry.tasks.push_back(tasks::formation_task());
   registry.estimators.push_back(tasks::encoders_estimator());
   registry.tasks.push_back(tasks::raft_sweep_task());
   registry.tasks.push_back(tasks::arm_sweep_task());
@@ -118,6 +121,9 @@ std::vector<CommandType> builtin_commands() {
       calibrate_camera_command(),
       calibrate_hand_eye_command(),
       calibrate_tool_command(),
+
+      // Placement of beacons
+      calibrate_beacons_command(),
 
       // Logs
       log_info_command(),
