@@ -314,8 +314,11 @@ class Tracker::Bank {
     if (!std::isfinite(advantage)) return;
     leader.for_mirror = kEvidenceKept * leader.for_mirror + std::clamp(advantage, -kRuledOut, kMostPerPicture);
 
-    const bool near = cos_between(pose.linear(), mirror.linear()) > kCosDistinct;
-    const bool in_question = leader.for_mirror > (near ? -0.5 * kRuledOut : kRuledOut);
+    const double cosine = cos_between(pose.linear(), mirror.linear());
+    // A loose track can cross to its mirror pose before any evidence has built up.
+    const double reach_rad = std::min(5.0 * largest_sigma(leader.filter.covariance().bottomRightCorner<3, 3>()), 1.0);
+    const bool within_reach = cosine < kCosDistinct && cosine > std::cos(reach_rad) && advantage > -kMostPerPicture;
+    const bool in_question = within_reach || leader.for_mirror > (cosine > kCosDistinct ? -0.5 * kRuledOut : kRuledOut);
     if (!in_question || tracks_.size() == kMostTracks) return;
     Track twin = leader;
     twin.filter.reflect(mirror);

@@ -95,6 +95,24 @@ TEST_CASE("field: no flip of a 5 cm square at 2 m is ever usable") {
   CHECK(flagged > 1000);
 }
 
+TEST_CASE("a loose track of nearly coplanar beacons at 9 m does not slide onto the mirror pose unflagged") {
+  int flips = 0;
+  for (int seed = 0; seed < 6; ++seed) {
+    Watch watch(layout_of({{-0.03, 0.08, 0.08}, {-0.36, -0.24, -0.06}, {-0.23, 0.16, 0.10}, {0.10, 0.03, 0.08}}),
+                {.sigma_px = 2.0});
+    Random random(seed);
+    for (int i = 0; i < 300; ++i) {
+      const double t = 0.1 * i;
+      const Eigen::Isometry3d truth = pose_of({2.0 * std::sin(0.2 * t), 0.5, 9.0},
+                                              {0.2 * std::sin(0.3 * t + 12.0), 0.6 * std::sin(0.2 * t + 12.0), 0.3});
+      const TargetEstimate estimate =
+          watch.show(t, with_names(lights_of(watch.camera, watch.layout, truth, 2.0, random)));
+      flips += estimate.usable() && angle_between_deg(estimate.camera_T_target, truth) > 45.0 ? 1 : 0;
+    }
+  }
+  CHECK(flips == 0);
+}
+
 TEST_CASE("a late attitude settles the mirror pose, and the track keeps it settled") {
   Watch watch(square_layout(0.05));
   const Eigen::Isometry3d truth = pose_of({0.1, 0.0, 2.0}, {0.7, 0.0, 0.0});
