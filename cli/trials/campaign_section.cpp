@@ -68,6 +68,12 @@ std::vector<std::string> evenly_spaced(const Section& range) {
 }
 
 Factor read_sweep(const std::string& key, const FactorEntry& entry) {
+  if (entry.is(ConfigNode::Kind::map) && entry.node->child("from") == nullptr && entry.node->child("to") == nullptr) {
+    entry.fail(
+        fmt::format("'{}' needs a list of values, or 'from', 'to' and 'count'; write a key within it with dots, "
+                    "as in 'task.duration_s: [20, 30]', or give --sweep",
+                    key));
+  }
   Factor factor{
       .key = key,
       .values = entry.is(ConfigNode::Kind::map) ? evenly_spaced(entry.parent.section(entry.name)) : entry.values()};
@@ -158,6 +164,11 @@ Requirement read_requirement(const Section& item, CampaignSection& campaign) {
 
 CampaignSection read_campaign_section(Document trial) {
   const Section root = trial.root();
+  for (const Section& item : root.sections("criteria")) {
+    if (item.has("pass_percent") || item.has("mean_of")) {
+      item.fail({}, "this criterion is of all runs together; put it under 'criteria' in the 'campaign' section");
+    }
+  }
   CampaignSection campaign{.present = root.has(CampaignSection::kKey)};
   if (!campaign.present) return campaign;
   const Section section = root.section(CampaignSection::kKey);

@@ -19,7 +19,7 @@ constexpr std::size_t kLongestDescription = 600;
 Cell shift_cell(Shift shift) {
   Tone tone = shift == Shift::better ? Tone::good : Tone::plain;
   if (shift == Shift::worse || shift == Shift::undecided) tone = Tone::bad;
-  return {std::string(to_string(shift)), tone};
+  return {unbroken(to_string(shift)), tone};
 }
 
 /// Beneath a metric's name, what is compared if that is not its value.
@@ -103,13 +103,15 @@ void baseline(Page& page, const CampaignResult& result) {
   }
   PageTable table{{"Metric", "Before", "Now", "p", "Paired seeds", "Result"}};
   for (const BaselineChange& change : regression.changes) {
-    if (table.rows.size() == kMostChangesListed) break;
+    if (table.rows.size() == kMostChangesListed || change.shift == Shift::not_judged) break;
     const std::vector<std::string> words = in_words(result.heading.design, change);
     table.rows.push_back({words[0] + figure_remark(result, change.metric), words[1], words[2], words[3],
                           std::to_string(change.pairs), shift_cell(change.shift)});
   }
   page.table(fmt::format("Means before and now, the worse first{}.",
-                         table.rows.size() < regression.changes.size() ? "; result.json has the rest" : ""),
+                         table.rows.size() < regression.changes.size()
+                             ? ". result.json has the rest, with the metrics that have no better direction"
+                             : ""),
              table);
 }
 

@@ -46,6 +46,12 @@ std::string run_name(const CampaignResult& result, const RunResult& run) {
   return fmt::format("run {} (seed {}{}{})", run.number, run.seed, swept.empty() ? "" : ", ", swept);
 }
 
+std::string unbroken(std::string_view text) {
+  std::string joined;
+  for (const char letter : text) joined += letter == ' ' ? "\u00A0" : std::string(1, letter);
+  return joined;
+}
+
 std::string percent_text(double share) {
   const double rest = 1.0 - share;
   const int digits = rest > 0.0 && rest < 0.01 ? static_cast<int>(std::ceil(-std::log10(rest))) + 1 : 3;

@@ -16,6 +16,9 @@ std::string why_not_passed(const CampaignResult& result);
 /// "run 7 (seed 4, estimator=wall)"
 std::string run_name(const CampaignResult& result, const RunResult& run);
 
+/// With no-break spaces, for a narrow column of a page.
+std::string unbroken(std::string_view text);
+
 /// "98.3 %", with the digits that it takes to tell it from 100 %.
 std::string percent_text(double share);
 /// "94.1 % to 99.8 %"

@@ -112,9 +112,18 @@ class KeyFigure {
     y.cover(least * unit.scale);
     y.cover(most * unit.scale);
     const std::vector<LimitLine> limits = limit_lines(*result_, name, unit);
-    for (const LimitLine& limit : limits) y.cover(limit.value);
+    // A limit that is far from every run would flatten them all.
+    const PlotAxis near = y.padded(2.0);
+    std::string title = name;
+    for (const LimitLine& limit : limits) {
+      if (limit.value >= near.low && limit.value <= near.high) {
+        y.cover(limit.value);
+      } else {
+        title += fmt::format("; the {} of {} is off the scale", limit.label, unit.format(limit.value / unit.scale));
+      }
+    }
 
-    const PlotFrame frame = begin_panel(name, unit.symbol, y);
+    const PlotFrame frame = begin_panel(title, unit.symbol, y);
     for (const LimitLine& limit : limits) {
       svg_.segment({frame.left, frame.y_px(limit.value)}, {frame.left + frame.width, frame.y_px(limit.value)},
                    kLimitPen);

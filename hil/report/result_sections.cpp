@@ -41,12 +41,6 @@ void criteria_of_runs(Page& page, const CampaignResult& result) {
   page.table("The trial's criteria. One that was not measured is not met.", table);
 }
 
-std::string unbroken(std::string_view text) {
-  std::string joined;
-  for (const char letter : text) joined += letter == ' ' ? "\u00A0" : std::string(1, letter);
-  return joined;
-}
-
 void criteria_of_campaign(Page& page, const Design& design, const std::vector<Finding>& findings) {
   PageTable table{{"Criterion", "Runs", "Measured", "Shown", "Result"}};
   for (const Finding& finding : findings) {
@@ -68,22 +62,21 @@ void criteria_of_campaign(Page& page, const Design& design, const std::vector<Fi
 
 std::vector<Cell> spread_row(const Metric& metric, const std::optional<MetricSpread>& spread) {
   const std::string title = metric.name + "\n" + metric.meaning;
-  if (!spread) return {title, "0", "-", "-", "-", "-", "-", "-"};
+  if (!spread) return {title, "0", "-", "-", "-", "-"};
   const DisplayUnit unit = display_unit(metric.name, std::max(-spread->least, spread->most));
   return {title,
           std::to_string(spread->moments.count),
           unit.format(spread->moments.mean),
           spread->moments.count > 1 ? unit.format(spread->moments.sigma, 2) : "-",
           unit.format(spread->least),
-          unit.format(spread->median),
-          unit.format(spread->ninety_fifth_percentile),
+
           unit.format(spread->most)};
 }
 
 void metric_histogram(Page& page, const CampaignResult& result, std::size_t column) {
   RunRows rows = result.runs.rows();
   std::erase_if(rows, [&](const RunRow* row) { return !row->number(column); });
-  if (rows.size() < kFewestRunsForHistogram) return;
+  const MetricSpread spread = *spread_of(numbers_in(rows, column));
   const auto number = [&](const RunRow* row) { return *row->number(column); };
   const RunRow* const least = std::ranges::min(rows, {}, number);
   const RunRow* const most = std::ranges::max(rows, {}, number);
@@ -98,8 +91,10 @@ void metric_histogram(Page& page, const CampaignResult& result, std::size_t colu
   }
   // One run among thousands makes no bar that can be seen.
   page.histogram(
-      fmt::format("Spread of {} over {} runs, from {} in run {} to {} in run {}.", name, rows.size(),
-                  unit.format(number(least)), least->run.number, unit.format(number(most)), most->run.number),
+      fmt::format(
+          "Spread of {} over {} runs, from {} in run {} to {} in run {}. The median is {}, and the 95th percentile {}.",
+          name, rows.size(), unit.format(number(least)), least->run.number, unit.format(number(most)), most->run.number,
+          unit.format(spread.median), unit.format(spread.ninety_fifth_percentile)),
       histogram);
 }
 
@@ -158,10 +153,17 @@ void metrics(Page& page, const CampaignResult& result) {
     page.table("Every metric of the run.", table);
     return;
   }
-  PageTable table{{"Metric", "Runs", "Mean", "SD", "Least", "Median", "95 %", "Most"}};
+  PageTable table{{"Metric", "Runs", "Mean", "SD", "Least", "Most"}};
   for (std::size_t i = 0; i < all.size(); ++i) table.rows.push_back(spread_row(all[i], spread_of(numbers_in(rows, i))));
   page.table("Every metric, over the runs that measured it. SD is the sample standard deviation.", table);
-  for (const std::size_t column : leading_metrics(result, kMostHistograms)) metric_histogram(page, result, column);
+}
+
+void distributions(Page& page, const CampaignResult& result) {
+  std::vector<std::size_t> columns = leading_metrics(result, kMostHistograms);
+  const RunRows rows = result.runs.rows();
+  std::erase_if(columns, [&](std::size_t column) { return numbers_in(rows, column).size() < kFewestRunsForHistogram; });
+  if (!columns.empty()) page.heading("Distributions");
+  for (const std::size_t column : columns) metric_histogram(page, result, column);
 }
 
 void worst_runs(Page& page, const CampaignResult& result) {

@@ -18,6 +18,7 @@ void against_keys(Page& page, const CampaignResult& result);
 void metrics(Page& page, const CampaignResult& result);
 void worst_runs(Page& page, const CampaignResult& result);
 void runs_not_passed(Page& page, const CampaignResult& result);
+void distributions(Page& page, const CampaignResult& result);
 
 // From the log of one run.
 void path(Page& page, const RunHistory& history);

@@ -78,6 +78,7 @@ Page trial_page(const std::filesystem::path& folder, const CampaignResult& resul
   sections::metrics(page, result);
   sections::worst_runs(page, result);
   sections::runs_not_passed(page, result);
+  sections::distributions(page, result);
   if (result.runs.size() > 1) {
     page.paragraph(fmt::format("What follows is {}{}.", run_name(result, run),
                                run.verdict == Verdict::pass ? "" : ", the first that did not pass"));

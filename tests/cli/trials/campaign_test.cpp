@@ -252,6 +252,7 @@ TEST_CASE("a slip in a campaign is found before any run, with its line") {
       {"draw: {rig.mass_kg: [1, 2]}", "needs one distribution"},
       {"criteria: [{pass_percent: 0.99}]", "such as 95"},
       {"criteria: [{mean_of: station_rms, max: 1}]", ":12: unknown metric 'station_rms'; did you mean"},
+      {"sweep: {task: {duration_s: [1, 2]}}", "write a key within it with dots"},
       {"between: hoem", "did you mean 'home'?"},
   };
   for (const auto& [text, cause] : slips) {
@@ -259,6 +260,7 @@ TEST_CASE("a slip in a campaign is found before any run, with its line") {
     check_refused(lab.run("out"), cause);
     CHECK_FALSE(std::filesystem::exists(lab.at("out")));
   }
+  check_refused(Lab("  - {pass_percent: 99}\n").run("out"), "in the 'campaign' section");
   const Lab lab;
   for (const char* shard : {"0/3", "4/3", "1", "1/", "1/3x", "-1/3"})
     check_refused(lab.run("out", {"--shard", shard}), "--shard");
