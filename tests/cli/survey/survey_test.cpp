@@ -3,6 +3,7 @@
 
 #include "hil/loop/replay.h"
 #include "tests/cli/trials/simulated.h"
+#include "tests/support/allocations.h"
 #include "tests/support/process.h"
 
 namespace hil::test {
@@ -58,12 +59,23 @@ TEST_CASE("survey: facing ahead, with a camera mounted askew, through a push") {
   CHECK(result.metric("drift_peak_m").value() < 0.1);
 }
 
-TEST_CASE("survey: silt, silence and false echoes are ridden through") {
+TEST_CASE("survey: silt, silence and false echoes are ridden through, with no allocation in the tick") {
   const Scratch folder;
   Simulated trial = small_survey(
       {}, {"camera:occlusion@6+2", "camera:silence@14+2", "altimeter:outliers=0.3@3", "altimeter:occlusion@18+6"});
   trial.log = folder / "run.mcap";
-  const RunResult result = trial.run();
+  const std::unique_ptr<Run> run = trial.start();
+  std::size_t allocations = 0;
+  while (!run->finished()) {
+    const TickRecord timing = run->wait();
+    const AllocationCounter counter;
+    run->tick(timing, std::nullopt);
+    allocations += counter.count();
+    run->end_tick();
+  }
+  const RunResult result = run->finish();
+  CHECK(allocations == 0);
+  CHECK(result.metric("crossovers").value() > 0.0);
   CHECK(result.reason == "");
   CHECK(result.metric("unmatched_pictures").value() >= 5.0);
   CHECK(result.metric("within_3_sigma_fraction").value() > 0.99);
