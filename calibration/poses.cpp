@@ -1,5 +1,7 @@
 #include "calibration/poses.h"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 #include <opencv2/core.hpp>
 
@@ -10,7 +12,7 @@ namespace hil::calibration {
 
 PoseStep pose_step(double shift, double turn_rad) { return {shift, shift, shift, turn_rad, turn_rad, turn_rad}; }
 
-// Fits call these two millions of times, so nothing in them is left to a copy of Eigen that may not be optimised.
+// What fits call millions of times is flattened. Otherwise the linker may give it a test's unoptimised copy of Eigen.
 [[gnu::flatten]] Eigen::Isometry3d nudged(const Eigen::Isometry3d& pose, const PoseStep& step) {
   Eigen::Isometry3d result = pose;
   result.translation() += step.head<3>();
@@ -23,6 +25,19 @@ PoseStep pose_step(double shift, double turn_rad) { return {shift, shift, shift,
   step.head<3>() = to.translation() - from.translation();
   step.tail<3>() = estimation::rotation_vector(to.linear() * from.linear().transpose());
   return step;
+}
+
+[[gnu::flatten]] std::vector<std::size_t> distinct_poses(const std::vector<Eigen::Isometry3d>& poses) {
+  constexpr std::ptrdiff_t kLookedBack = 100;
+  std::vector<std::size_t> distinct;
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const auto repeated = [&](std::size_t earlier) {
+      return (poses[i].affine() - poses[earlier].affine()).cwiseAbs().maxCoeff() < 0.002;
+    };
+    if (std::none_of(distinct.end() - std::min(std::ssize(distinct), kLookedBack), distinct.end(), repeated))
+      distinct.push_back(i);
+  }
+  return distinct;
 }
 
 // The mean square swing of a unit vector d is  mean |R d - M d|^2 = d' (I - M' M) d,  with M the mean of the R.

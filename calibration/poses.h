@@ -16,6 +16,10 @@ Eigen::Isometry3d nudged(const Eigen::Isometry3d& pose, const PoseStep& step);
 /// The step that nudges `from` to `to`.
 PoseStep step_between(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to);
 
+/// The indices of the poses that repeat none shortly before them, to 2 mm and 2 mrad. A statistic over these cannot be
+/// swamped by a long rest.
+std::vector<std::size_t> distinct_poses(const std::vector<Eigen::Isometry3d>& poses);
+
 /// The directions in a body that its rotations swing by less than `least_rad` RMS: none, the axis of rotations that all
 /// share one, or three where it hardly turns. Nothing on the body can be located along them.
 std::vector<Eigen::Vector3d> unturned_axes(const std::vector<Eigen::Matrix3d>& rotations, double least_rad);

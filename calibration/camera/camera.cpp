@@ -188,7 +188,8 @@ CameraResult calibrate_camera(const std::vector<PatternView>& views, const Camer
   name_views(result, Use::left_out, "left out, since they do not fit the other views");
   name_views(result, Use::poor, "used, but much worse than the other views");
   judge_lens(result.lens, result.residuals, (wants_fisheye ? pinhole : fisheye).rms_px(),
-             "a bent pattern, blur, a focus that changed", result.calibration.warnings);
+             {"a bent pattern, blur, a focus that changed", "add views at the edges and corners"},
+             result.calibration.warnings);
   return result;
 }
 

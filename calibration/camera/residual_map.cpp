@@ -54,7 +54,7 @@ double patterned_error_px(const estimation::Intrinsics& lens, const std::vector<
 }  // namespace
 
 void judge_lens(const estimation::Intrinsics& lens, const std::vector<PixelResidual>& residuals, double other_model_px,
-                std::string_view suspects, std::vector<std::string>& warnings) {
+                const LensAdvice& advice, std::vector<std::string>& warnings) {
   const char* const model = is_fisheye(lens) ? "fisheye" : "pinhole";
   const char* const other = is_fisheye(lens) ? "pinhole" : "fisheye";
   std::vector<double> misses_px;
@@ -70,14 +70,14 @@ void judge_lens(const estimation::Intrinsics& lens, const std::vector<PixelResid
     warnings.push_back(
         fmt::format("the {} model does not fit well: it leaves {:.2f} px, of which {:.2f} px go with the "
                     "place in the picture; look for {}, or a window before the lens",
-                    model, rms_px, patterned_px, suspects));
+                    model, rms_px, patterned_px, advice.suspects));
   }
   if (const double covered = coverage(lens, residuals); covered < 0.5) {
-    warnings.push_back(fmt::format("the views cover only {:.0f} % of the picture; add some at its edges and corners",
-                                   100.0 * covered));
+    warnings.push_back(
+        fmt::format("the views cover only {:.0f} % of the picture; {}", 100.0 * covered, advice.to_cover));
   } else if (!covers_picture(lens)) {
-    warnings.emplace_back(
-        "the model gives no rays in the picture's corners; if the lens sees there, add views that reach them");
+    warnings.push_back(
+        fmt::format("the model gives no rays in the picture's corners; if the lens sees there, {}", advice.to_cover));
   }
 }
 

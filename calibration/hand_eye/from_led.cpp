@@ -77,7 +77,8 @@ LedResult calibrate_camera(const LedRecording& recording, Lens model) {
   LedResult result = led_result("camera", fit_with_model(recording, model));
   judge_lens(result.fit.model.lens, result.fit.residuals,
              error_with_model_px(recording, model == Lens::pinhole ? Lens::fisheye : Lens::pinhole),
-             "errors in the arm's URDF, a loose camera", result.calibration.warnings);
+             {"errors in the arm's URDF, a loose camera", "name this result in the rig file, and calibrate again"},
+             result.calibration.warnings);
   report_lens(result.fit.model.lens, result.fit.lens_sigmas, kTourRemedy, result.calibration);
   return result;
 }

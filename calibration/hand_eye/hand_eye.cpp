@@ -42,12 +42,19 @@ void require_pairs(const MovingPairs& pairs, std::string_view which) {
                   which, kLeastPairs));
 }
 
+MovingPairs at_distinct_poses(const MovingPairs& pairs) {
+  std::vector<Eigen::Isometry3d> hands;
+  for (const MovingPair& pair : pairs) hands.push_back(pair.base_T_hand.pose);
+  return picked(pairs, distinct_poses(hands));
+}
+
 void set_strays_aside(const MovingPairs& all, PairSolution& solution) {
   const PairErrors errors = errors_of(solution.model, all);
+  const PairErrors usual = errors_of(solution.model, at_distinct_poses(all));
   // Among a handful of pairs the median is no measure of the noise.
-  const double times = all.size() < 2 * kLeastPairs ? 1e9 : kStrayTimes;
-  const double most_m = std::max(times * median_of(errors.shifts_m), 1e-3);
-  const double most_rad = std::max(times * median_of(errors.turns_rad), 2e-3);
+  const double times = usual.shifts_m.size() < 2 * kLeastPairs ? 1e9 : kStrayTimes;
+  const double most_m = std::max(times * median_of(usual.shifts_m), 1e-3);
+  const double most_rad = std::max(times * median_of(usual.turns_rad), 2e-3);
   solution.pairs.clear();
   solution.stray_labels.clear();
   for (std::size_t i = 0; i < all.size(); ++i) {
@@ -63,7 +70,8 @@ void set_strays_aside(const MovingPairs& all, PairSolution& solution) {
 void improve(const MovingPairs& all, PairSolution& solution) {
   set_strays_aside(all, solution);
   std::vector<Eigen::Matrix3d> rotations;
-  for (const MovingPair& pair : solution.pairs) rotations.emplace_back(pair.base_T_hand.pose.linear());
+  for (const MovingPair& pair : at_distinct_poses(solution.pairs))
+    rotations.emplace_back(pair.base_T_hand.pose.linear());
   // Noise swings every axis a little, and would pass for motion.
   const double noise_rad = rms_of(errors_of(solution.model, solution.pairs).turns_rad);
   solution.options.open_axes = unturned_axes(rotations, std::clamp(1.5 * noise_rad, radians(0.5), radians(3.0)));
@@ -178,6 +186,19 @@ HandEyeResult concluded(PairSolution solution, Duration offset, const HandEyeOpt
   return result;
 }
 
+/// A row that is repeated is no new evidence, and would be no fair test when it is held out.
+MovingPairs without_copies(const MovingPairs& pairs) {
+  MovingPairs kept;
+  for (const MovingPair& pair : pairs) {
+    const auto same = [&](const MovingPair& other) {
+      return other.camera_T_target.isApprox(pair.camera_T_target) &&
+             other.base_T_hand.pose.isApprox(pair.base_T_hand.pose);
+    };
+    if (std::ranges::none_of(kept, same)) kept.push_back(pair);
+  }
+  return kept;
+}
+
 MovingPairs paired_at(const PoseStream& hand, const std::vector<PoseRecord>& camera, Duration offset) {
   MovingPairs pairs;
   for (const PoseRecord& pose : camera) {
@@ -195,8 +216,8 @@ HandEyeResult calibrate_hand_eye(const std::vector<PosePair>& pairs, const HandE
   for (const auto& [base_T_hand, target_T_camera] : pairs) {
     all.push_back({{base_T_hand}, target_T_camera.inverse(), static_cast<double>(all.size() + 1)});
   }
-  require_pairs(all, "pairs of poses");
-  all = thinned(all, kMostPairs);
+  all = without_copies(thinned(all, kMostPairs));
+  require_pairs(all, "different pairs of poses");
   PairSolution solution{.model = guess_pair_model(all)};
   for (int round = 0; round < 4; ++round) improve(all, solution);
   return concluded(solution, {}, options);

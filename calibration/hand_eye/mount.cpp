@@ -5,6 +5,20 @@
 #include "estimation/geometry/angles.h"
 
 namespace hil::calibration {
+namespace {
+
+// A turn w changes roll by (cos yaw wx + sin yaw wy) / cos pitch, pitch by cos yaw wy - sin yaw wx, and yaw by
+// wz + sin pitch times the change of roll. Summing the shares bounds each, however they are correlated.
+std::vector<double> angle_sigmas_deg(const std::vector<double>& rpy_deg, const Eigen::Vector3d& turn_sigmas_rad) {
+  const Eigen::Vector3d turn = estimation::degrees(1.0) * turn_sigmas_rad;
+  const double pitch = estimation::radians(rpy_deg[1]);
+  const double along = std::abs(std::cos(estimation::radians(rpy_deg[2])));
+  const double across = std::abs(std::sin(estimation::radians(rpy_deg[2])));
+  const double of_roll = std::min((along * turn.x() + across * turn.y()) / std::abs(std::cos(pitch)), 180.0);
+  return {of_roll, across * turn.x() + along * turn.y(), turn.z() + std::abs(std::sin(pitch)) * of_roll};
+}
+
+}  // namespace
 
 void report_mount(const Eigen::Isometry3d& hand_T_camera, const PoseStep& sigmas, std::string_view frame,
                   Calibration& calibration) {
@@ -21,8 +35,7 @@ void report_mount(const Eigen::Isometry3d& hand_T_camera, const PoseStep& sigmas
   calibration.parameters.insert(calibration.parameters.end(),
                                 {{"translation_m", position_m, as_list(sigmas.head<3>())},
                                  {"quaternion", as_list(rotation.coeffs()), as_list(quaternion_sigmas)},
-                                 {"rpy_deg", rpy_deg, {}},
-                                 {"rotation_sigma_deg", as_list(estimation::degrees(1.0) * sigmas.tail<3>()), {}}});
+                                 {"rpy_deg", rpy_deg, angle_sigmas_deg(rpy_deg, sigmas.tail<3>())}});
   calibration.rig_keys.push_back(
       {"devices.camera.mount",
        fmt::format("{{frame: {}, position_m: {}, rpy_deg: {}}}", frame, yaml_list(position_m), yaml_list(rpy_deg))});

@@ -105,7 +105,9 @@ ToolResult calibrate_tool(const Pivoting& pivoting) {
   }
   ToolResult result{.calibration = {.routine = "tool"}};
   PivotModel model{.normal = pivoting.normal, .pivot_m = Eigen::VectorXd::Zero(pivoting.normal ? 1 : 3)};
-  const Poses all = thinned(pivoting.world_T_flange, kMostPivotPoses);
+  // Each touch of a switch is a measurement, but a tool that rests in its seat says nothing new.
+  const Poses& given = pivoting.world_T_flange;
+  const Poses all = thinned(pivoting.normal ? given : picked(given, distinct_poses(given)), kMostPivotPoses);
   // Each round takes its measure of the noise from the one before.
   for (int round = 0; round < 4; ++round) fit_pivot(all, model);
   const Poses poses = without_slips(all, model, result.calibration);

@@ -138,15 +138,21 @@ class HandCalibrationTask final : public Task {
   }
 
   TaskStep end_view() {
+    if (reached_view_) ++views_reached_;
     if (const auto ray = rays_.steady(); ray && reached_view_) rays_.keep(*ray);
     return view(index_ + 1);
   }
 
   TaskStep end_tour() {
-    if (2 * rays_.kept() < options_.views) {
+    if (2 * views_reached_ < options_.views) {
       failure_ = Note(
-          "only {} of {} views were reached and showed the LED; bring the panel nearer to the middle of the "
-          "arm's reach, or lessen 'far_m', 'view_tilt_deg' and 'view_roll_deg'",
+          "only {} of {} views could be reached; bring the panel nearer to the middle of the arm's reach, or "
+          "lessen 'far_m', 'view_tilt_deg' and 'view_roll_deg'",
+          views_reached_, options_.views);
+    } else if (5 * rays_.kept() < options_.views) {
+      failure_ = Note(
+          "only {} of {} views showed the LED; check that nothing hides it, that its beam is wide enough, "
+          "and that the rig's focal length is roughly right",
           rays_.kept(), options_.views);
     } else if (options_.touches > 0 && !options_.taught) {
       find_button();
@@ -157,7 +163,7 @@ class HandCalibrationTask final : public Task {
 
   void find_button() {
     const auto crossing = rays_.crossing();
-    if (crossing && crossing->worst_miss_m < panel_.button_radius_m / 4.0) {
+    if (2 * rays_.kept() >= options_.views && crossing && crossing->worst_miss_m < panel_.button_radius_m / 4.0) {
       button_m_ = crossing->point_m + panel_.world_R_panel * panel_.led_to_button_m;
     } else {
       failure_ = Note(
@@ -254,6 +260,7 @@ class HandCalibrationTask final : public Task {
   Duration rested_for_{};
   Duration crowded_for_{};
   bool reached_view_ = false;
+  int views_reached_ = 0;
   Note failure_;
 
   Eigen::Vector3d first_station_m_ = Eigen::Vector3d::Zero();

@@ -102,6 +102,18 @@ TEST_CASE("repeated poses, a move of 179 degrees and quaternions of either sign 
   }
 }
 
+TEST_CASE("a long rest, in which errors are small, does not make strays of the poses that count") {
+  HandEyeScene scene(6);
+  std::vector<PosePair> pairs = scene.pairs(10, 4.0);
+  const PosePair rest = pairs[0];
+  for (int i = 0; i < 60; ++i)
+    pairs.push_back({rest.base_T_hand, rest.target_T_camera * random_pose(scene.random, 1e-5, 1e-5)});
+  const HandEyeResult result = calibrate_hand_eye(pairs);
+  CHECK(result.calibration.gaps.empty());
+  CHECK(result.calibration.warnings.empty());
+  CHECK(scene.error_of(result).norm() < 0.02);
+}
+
 TEST_CASE("where the hand turns about one axis only, the direction that cannot be found is named") {
   for (const double noise : {0.0, 1.0, 5.0}) {
     CAPTURE(noise);

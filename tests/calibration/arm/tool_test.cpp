@@ -36,10 +36,11 @@ TEST_CASE("a tip lies within three of its sigmas, from a point or from a plane")
   tally.check("tool from poses");
 }
 
-TEST_CASE("a pose in which the tip slipped is left out") {
+TEST_CASE("a pose in which the tip slipped is left out, and a long rest counts once") {
   Random random(1);
   Pivoting pivoting = made_pivoting(random, 15);
   pivoting.world_T_flange[3].translation().x() += 0.02;
+  pivoting.world_T_flange.resize(100, Eigen::Isometry3d(pivoting.world_T_flange[0]));
   const ToolResult result = calibrate_tool(pivoting);
   CHECK(tells_of(result.calibration, "left out 1 of 15 poses"));
   CHECK((result.tip_m - kTrueTipM).norm() < 0.0005);

@@ -2,6 +2,7 @@
 
 #include "cli/calibrate/arm/pose_tables.h"
 #include "devices/camera/camera_file.h"
+#include "devices/camera/picture_file.h"
 #include "hil/files/trajectory.h"
 #include "hil/loop/motion.h"
 #include "tests/cli/calibrate_arm/calibrating.h"
@@ -53,6 +54,16 @@ TEST_CASE("damaged and repeated pictures are named, as is a board counted by its
   CHECK(has_words(result["warnings"].dump(), "cut.jpg: is cut short"));
   CHECK(has_words(calibration_refusal({"camera", scratch / "1.jpg", scratch / "2.jpg", "--board", "10x7"}, 1),
                   "9x6 inner corners"));
+}
+
+TEST_CASE("a video gives the same lens as its pictures" * doctest::skip(!have_data())) {
+  const Scratch scratch;
+  std::string video;
+  for (const auto& file : devices::picture_files(data_path("camera-calibration/opencv-left/left")))
+    video += contents_of(file);
+  const auto result = calibrated({"camera", scratch.write("board.mjpeg", video), "--board", "9x6"});
+  CHECK(result["views"] == 13);
+  CHECK(std::abs(result["fx"].get<double>() - 534.0) < 1.0);
 }
 
 TEST_CASE("a board with a black border, under water, gives the published lens" * doctest::skip(!have_data())) {

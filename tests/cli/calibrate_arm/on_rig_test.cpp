@@ -83,9 +83,7 @@ TEST_CASE("on simulated arms the true mount, lens, delay, tip and offset lie wit
     add(of_tool, tool, "tip_m", Eigen::Vector3d(0.0, 0.0, 0.1) + tip_error_m);
     add(of_tool, tool, "led_to_button_m", {0.04 - led_error_m.x(), -led_error_m.y(), 0.0});
     add(of_camera, camera, "translation_m", Eigen::Vector3d(-0.04, 0.0, -0.07) + shift_m);
-    // At a few degrees, these angles are turns about the hand's axes.
-    for (int i = 0; i < 3; ++i)
-      of_camera.add(vector_in(camera["rpy_deg"])[i] - rpy_deg[i], camera["rotation_sigma_deg"][i]);
+    add(of_camera, camera, "rpy_deg", rpy_deg);
     for (const auto& [key, value] : truth) of_camera.add(camera.at(key).get<double>() - value, camera["sigma"][key]);
   }
   of_camera.check("mount, lens and delay on a rig");
@@ -99,6 +97,17 @@ TEST_CASE("wild sightings, a pause and views out of reach do not move the mount"
        "rig.simulation.start={}"});
   CHECK(has_words(result["warnings"].dump(), "sightings, which are far from the rest"));
   CHECK((vector_in(result["translation_m"]) - Eigen::Vector3d(-0.037, -0.0035, -0.068)).norm() < 1e-4);
+}
+
+TEST_CASE("a camera that is 3 cm, 11 degrees, a quarter of its focal length and 170 ms off is still found") {
+  const auto result = calibrated(
+      {"hand-eye", "--rig", "k1607-crooked", set_vector("simulation.camera_error.position_m", {0.02, 0.015, -0.02}),
+       set_vector("simulation.camera_error.rpy_deg", {6, -5, 8}),
+       "--set=rig.devices.camera.emulator.intrinsics.fx_px=640",
+       "--set=rig.devices.camera.emulator.intrinsics.fy_px=640", "--set=rig.devices.camera.emulator.latency_s=0.2"});
+  CHECK((vector_in(result["translation_m"]) - Eigen::Vector3d(-0.02, 0.015, -0.09)).norm() < 1e-4);
+  CHECK(std::abs(result["fx"].get<double>() - 640.0) < 0.5);
+  CHECK(std::abs(result["latency_s"].get<double>() - 0.2) < 0.001);
 }
 
 TEST_CASE("the arc of a press leaves the mount open") {
