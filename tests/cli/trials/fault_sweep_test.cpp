@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include "devices/world/acoustic_peer.h"
 #include "devices/world/joints.h"
 #include "devices/world/shafts.h"
 #include "hil/device/mishap.h"
@@ -57,6 +58,24 @@ class ArmWitness final : public Witness {
 
  private:
   bool pressed_ = false;
+  bool struck_ = false;
+};
+
+class FormationWitness final : public Witness {
+ public:
+  void watch(const Run& run, Time now) override {
+    const Board& world = run.simulation()->world;
+    least_range_m_ = std::min(least_range_m_, world.find<devices::AcousticPeer>("modem")->range_m(now));
+    struck_ = world.find<Mishap>(Mishap::kName)->first.has_value();
+  }
+
+  void testify(const RunResult& /*result*/) const override {
+    CHECK_FALSE(struck_);
+    CHECK(least_range_m_ > 1.2);  // The transducers are 1.7 m apart on station.
+  }
+
+ private:
+  double least_range_m_ = 1e9;
   bool struck_ = false;
 };
 
@@ -150,6 +169,10 @@ TEST_CASE("no fault on the raft breaks a promise") { sweep<RaftWitness>(short_st
 TEST_CASE("no fault on the k1607 breaks a promise") { sweep<ArmWitness>({.trial = "button-press", .rig = "k1607"}); }
 
 TEST_CASE("no fault on the floating vehicle breaks a promise") { sweep<ArmWitness>({.trial = "floating-press"}); }
+
+TEST_CASE("no fault in formation breaks a promise") {
+  sweep<FormationWitness>({.trial = "formation", .changes = {"task.duration_s=6"}});
+}
 
 TEST_CASE("no fault on the ur5e breaks a promise") { sweep<ArmWitness>({.trial = "button-press", .rig = "ur5e"}); }
 
