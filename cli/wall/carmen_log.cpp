@@ -7,6 +7,7 @@
 #include "cli/wall/scan_file.h"
 #include "hil/base/error.h"
 #include "hil/files/numerals.h"
+#include "hil/files/table_text.h"
 
 namespace hil::cli {
 namespace {
@@ -19,16 +20,15 @@ constexpr double kFrontLaserMaxRangeM = 80.0;
 /// The words of one line, taken in turn.
 class CarmenLine {
  public:
-  CarmenLine(Origin origin, std::string_view text) : origin_(std::move(origin)), rest_(text) {}
+  /// The words may have been through a spreadsheet: what follows the first one sets them apart.
+  CarmenLine(Origin origin, std::string_view text) : origin_(std::move(origin)) {
+    const std::size_t gap = text.find_first_of(",; \t", text.find_first_not_of(" \t"));
+    const char separator = gap != std::string_view::npos && text[gap] != '\t' ? text[gap] : kBlanks;
+    words_ = cells_of(text, separator, 2 * kMaxRecordedBeams + 100);
+  }
 
   /// Empty at the end of the line.
-  std::string_view word() {
-    constexpr std::string_view kBlanks = " \t\r";
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(kBlanks), rest_.size()));
-    const std::string_view taken = rest_.substr(0, rest_.find_first_of(kBlanks));
-    rest_.remove_prefix(taken.size());
-    return taken;
-  }
+  std::string_view word() { return taken_ < words_.size() ? words_[taken_++] : std::string_view(); }
 
   double number(std::string_view what) { return to_number(required(what), what); }
 
@@ -56,7 +56,8 @@ class CarmenLine {
   /// Every message ends in:  time  host  logger's time.
   Time stamp() {
     const std::string_view text = required("the time stamp");
-    const std::optional<std::int64_t> nanoseconds = parse_scaled(plain_numeral(text), 9);
+    const std::string numeral = plain_numeral(text);
+    const std::optional<std::int64_t> nanoseconds = parse_scaled(numeral, stamp_shift(numeral));
     if (!nanoseconds) fail(fmt::format("the time stamp is '{:.40}', which is no time in seconds", text));
     required("the host's name");
     number("the logger's time stamp");
@@ -69,6 +70,7 @@ class CarmenLine {
  private:
   std::string_view required(std::string_view what) {
     const std::string_view text = word();
+    if (text.empty() && taken_ < words_.size()) fail(fmt::format("{} is empty", what));
     if (text.empty()) fail(fmt::format("the line ends where {} should be", what));
     return text;
   }
@@ -80,7 +82,8 @@ class CarmenLine {
   }
 
   Origin origin_;
-  std::string_view rest_;
+  Cells words_;
+  std::size_t taken_ = 0;
 };
 
 /// FLASER  n  ranges  x y theta  odometry's x y theta
@@ -122,6 +125,9 @@ std::vector<std::string> parse_carmen(const std::string& file, std::string_view 
     CarmenLine line({file, number}, text.substr(0, end));
     text.remove_prefix(end == std::string_view::npos ? text.size() : end + 1);
     const std::string_view kind = line.word();
+    if (kind.starts_with("FLASER\u00A0") || kind.starts_with("ROBOTLASER1\u00A0")) {
+      line.fail("a no-break space, as from a web page or a word processor; the log needs plain ones");
+    }
     if (kind_in_use.empty() ? kind != kFrontLaser && kind != kRobotLaser : kind != kind_in_use) continue;
 
     estimation::Scan scan;

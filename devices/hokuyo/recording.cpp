@@ -2,12 +2,17 @@
 
 #include <algorithm>
 #include <fstream>
-#include <utility>
+#include <map>
+#include <ranges>
 
 #include <fmt/core.h>
 
 #include "hil/base/error.h"
+#include "hil/files/numerals.h"
+#include "hil/files/table_columns.h"
+#include "hil/files/table_text.h"
 #include "hil/files/text_file.h"
+#include "hil/files/units.h"
 #include "hil/log/log_reader.h"
 
 namespace hil::devices::hokuyo {
@@ -73,49 +78,59 @@ std::vector<Ranges> scans_in_capture(std::istream& file, const Origin& origin) {
   return scans;
 }
 
-void split_fields(std::string_view line, std::vector<std::string_view>& fields) {
-  constexpr std::string_view kSeparators = " \t,;\"";
-  constexpr std::size_t kMostFields = 4096;
-  fields.clear();
-  for (std::size_t at = line.find_first_not_of(kSeparators); at < line.size() && fields.size() < kMostFields;) {
-    const std::size_t end = line.find_first_of(kSeparators, at);
-    fields.push_back(line.substr(at, end - at));
-    at = line.find_first_not_of(kSeparators, end);
+/// Where a header numbers the beams, as "r0" to "r681" do: their columns, in that order. Otherwise none.
+std::vector<std::size_t> numbered_beams(const std::vector<FoundColumn>& columns) {
+  std::map<int, std::size_t> by_number;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const std::string_view name = columns[i].name;
+    if (name.starts_with("column ")) return {};
+    const std::size_t end = name.find_last_of("0123456789") + 1;
+    const std::size_t begin = name.substr(0, end).find_last_not_of("0123456789") + 1;
+    if (const auto number = parse_decimal(name.substr(begin, end - begin))) by_number.emplace(*number, i);
   }
+  std::vector<std::size_t> beams;
+  if (by_number.size() == std::tuple_size_v<Ranges>)
+    std::ranges::copy(std::views::values(by_number), std::back_inserter(beams));
+  return beams;
 }
 
 /// The ranges end the row. Before them may stand a time, or the 25 fields of a Mines ParisTech CoreSLAM log.
-void read_row(std::span<const std::string_view> fields, const Origin& origin, Ranges& ranges) {
-  const std::size_t beams = ranges.size();
-  if (fields.size() != beams && fields.size() != beams + 1 && fields.size() != beams + 25) {
-    throw InputError(origin, fmt::format("a scan is {} ranges in millimetres, alone or after a time, but this row has "
-                                         "{} fields",
-                                         beams, fields.size()));
+std::size_t first_range_in(std::size_t fields, const Origin& origin) {
+  constexpr std::size_t kBeams = std::tuple_size_v<Ranges>;
+  if (fields == kBeams || fields == kBeams + 1 || fields == kBeams + 25) return fields - kBeams;
+  throw InputError(origin,
+                   fmt::format("a scan is {} ranges in millimetres, alone or after a time, but this row has {} fields",
+                               kBeams, fields));
+}
+
+/// Without a unit, a fraction is more likely metres than a fine range in millimetres.
+std::uint32_t range_mm(std::string_view cell, std::optional<double> metres_per_unit, const Origin& origin) {
+  double mm = parse_number(plain_numeral(cell)).value_or(-1.0);
+  if (metres_per_unit && mm >= 0.0) mm = std::round(1e3 * *metres_per_unit * mm);
+  if (mm < 0.0 || mm > kLargestRangeMm || mm != std::floor(mm)) {
+    throw InputError(origin, excerpt(cell) + " is not a range in whole millimetres");
   }
-  std::ranges::transform(fields.last(beams), ranges.begin(), [&](std::string_view field) {
-    const auto mm = parse_decimal(field);
-    if (!mm || *mm > kLargestRangeMm) {
-      throw InputError(origin, fmt::format("'{:.20}' is not a range in whole millimetres", field));
-    }
-    return static_cast<std::uint32_t>(*mm);
-  });
+  return static_cast<std::uint32_t>(mm);
 }
 
 std::vector<Ranges> scans_in_table(const std::filesystem::path& path) {
-  const std::string contents = read_text_file(path, kMostFileBytes);
+  const std::string text = read_text_file(path, kMostFileBytes);
   std::vector<Ranges> scans;
-  std::vector<std::string_view> fields;
-  bool first_row = true;
-  Origin origin{path.string()};
-  for (std::size_t at = 0; at < contents.size();) {
-    const std::size_t end = std::min(contents.find('\n', at), contents.size());
-    split_fields(std::string_view(contents).substr(at, end - at), fields);
-    at = end + 1;
-    ++origin.line;
-    if (fields.empty() || fields[0].starts_with('#')) continue;
-    const bool header = std::exchange(first_row, false) && std::isalpha(static_cast<unsigned char>(fields[0][0])) != 0;
-    if (!header) read_row(fields, origin, add_scan(scans, origin));
-  }
+  std::vector<std::size_t> beams;
+  std::optional<double> scale;
+  visit_rows(path, text, [&](const Origin& origin, const Cells& cells) {
+    if (scans.empty()) {
+      const std::vector<FoundColumn> columns = columns_in(path, text);
+      beams = numbered_beams(columns);
+      if (!beams.empty()) scale = unit_scale(columns[beams.front()].unit);
+    }
+    const std::size_t first = beams.empty() ? first_range_in(filled_width(cells), origin) : 0;
+    Ranges& ranges = add_scan(scans, origin);
+    for (std::size_t i = 0; i < ranges.size(); ++i) {
+      const std::size_t column = beams.empty() ? first + i : beams[i];
+      ranges[i] = range_mm(column < cells.size() ? cells[column] : "", scale, origin);
+    }
+  });
   return scans;
 }
 

@@ -12,6 +12,11 @@ namespace {
 constexpr int kMaxDepth = 32;
 constexpr int kMaxValues = 200'000;  // Counted with aliases expanded, so a few lines cannot become gigabytes.
 
+bool is_digits(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string::npos;
+}
+bool is_whole(std::string_view text) { return is_digits(text.substr(text.starts_with('-') ? 1 : 0)); }
+
 class Converter {
  public:
   Converter(Origin origin, std::filesystem::path folder) : origin_(std::move(origin)), folder_(std::move(folder)) {}
@@ -30,12 +35,17 @@ class Converter {
     } else if (yaml.IsSequence()) {
       node.kind = ConfigNode::Kind::list;
       for (const YAML::Node& item : yaml) node.children.push_back(convert(item, item.Mark(), depth + 1));
+      if (yaml.Style() == YAML::EmitterStyle::Flow) reject_split_numbers(yaml);
     } else if (yaml.IsMap()) {
       node.kind = ConfigNode::Kind::map;
       std::set<std::string> seen;
       for (const auto& entry : yaml) {
         if (!entry.first.IsScalar()) throw InputError(at(entry.first.Mark()), "a key must be a plain word");
         const std::string& key = entry.first.Scalar();
+        if (entry.second.IsNull() && is_digits(key) && !node.children.empty() &&
+            is_whole(node.children.back().scalar)) {
+          refuse_split(entry.first.Mark(), node.children.back().scalar, key);
+        }
         if (!seen.insert(key).second) throw InputError(at(entry.first.Mark()), fmt::format("'{}' is given twice", key));
         node.children.push_back(convert(entry.second, entry.first.Mark(), depth + 1));
         node.children.back().key = key;
@@ -45,6 +55,26 @@ class Converter {
   }
 
  private:
+  /// Between brackets, YAML takes "0,05" for two numbers. Nobody writes a whole one as "05" or "-0".
+  void reject_split_numbers(const YAML::Node& list) const {
+    std::string before;
+    int end_of_before = 0;
+    for (const YAML::Node& item : list) {
+      const std::string& text = item.Scalar();
+      const bool joined = is_whole(before) && is_digits(text) && item.Mark().pos == end_of_before + 1;
+      if (joined && (before == "-0" || (text.size() > 1 && text.starts_with('0'))))
+        refuse_split(item.Mark(), before, text);
+      before = text;
+      end_of_before = item.Mark().pos + static_cast<int>(text.size());
+    }
+  }
+
+  [[noreturn]] void refuse_split(const YAML::Mark& mark, std::string_view whole, std::string_view fraction) const {
+    throw InputError(
+        at(mark),
+        fmt::format("the comma in '{:.20},{:.20}' parts two values; write the decimal point as '.'", whole, fraction));
+  }
+
   Origin origin_;
   std::filesystem::path folder_;
   int values_ = 0;
@@ -59,6 +89,8 @@ void reject_false_spaces(std::string_view text, const Converter& converter) {
     if (first != std::string_view::npos && line[first] != '#' && line.find('\t') < first) {
       throw InputError(converter.at(mark), "a tab in the indentation; YAML needs spaces");
     }
+    if (line.starts_with("```"))
+      throw InputError(converter.at(mark), "a Markdown fence, which is not YAML; delete this line");
     if (line.find("\u00A0") < line.find_first_of("#'\"")) {
       throw InputError(converter.at(mark),
                        "a no-break space, as from a web page or a word processor; YAML needs plain ones");

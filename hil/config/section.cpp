@@ -85,7 +85,10 @@ double to_number(const ConfigNode& node, std::string_view key, Range range) {
 std::vector<double> to_numbers(const ConfigNode& node, std::string_view key, std::size_t count, Range range) {
   expect(node, Kind::list, key, "a list of numbers, such as [1, 2]");
   if (count > 0 && node.children.size() != count) {
-    throw InputError(node.origin, fmt::format("'{}' needs {} numbers, not {}", key, count, node.children.size()));
+    const auto has_point = [](const ConfigNode& item) { return item.scalar.find('.') != std::string::npos; };
+    const bool split = node.children.size() > count && std::ranges::none_of(node.children, has_point);
+    throw InputError(node.origin, fmt::format("'{}' needs {} numbers, not {}{}", key, count, node.children.size(),
+                                              split ? "; write a decimal point as '.'" : ""));
   }
   std::vector<double> values;
   values.reserve(node.children.size());
@@ -186,7 +189,12 @@ std::vector<std::string> Section::texts(std::string_view key) const {
 
 std::filesystem::path Section::path(std::string_view key) const {
   const std::string written = text(key);
-  return node_->child(key)->folder / written;
+  const std::filesystem::path& folder = node_->child(key)->folder;
+  std::string with_slashes = written;  // As typed on Windows, it has backslashes.
+  std::ranges::replace(with_slashes, '\\', '/');
+  std::error_code ignored;
+  return folder /
+         (!exists(folder / written, ignored) && exists(folder / with_slashes, ignored) ? with_slashes : written);
 }
 
 NamedFile Section::file(std::string_view key) const {

@@ -8,13 +8,16 @@
 namespace hil {
 
 std::string plain_numeral(std::string_view text) {
-  constexpr std::string_view kMinusSign = "\u2212";
   std::string numeral(text);
   if (numeral.starts_with('+') && !numeral.starts_with("+-")) numeral.erase(0, 1);
-  if (numeral.starts_with(kMinusSign)) numeral.replace(0, kMinusSign.size(), 1, '-');
+  for (const std::string_view minus : {"\u2212", "\u2013"}) {
+    if (numeral.starts_with(minus)) numeral.replace(0, minus.size(), 1, '-');
+  }
   std::ranges::replace(numeral, ',', '.');
   return numeral;
 }
+
+bool is_numeral(std::string_view text) { return parse_number(plain_numeral(text)).has_value(); }
 
 std::optional<double> parse_number(std::string_view numeral) {
   double value = 0.0;
@@ -48,6 +51,9 @@ std::optional<std::int64_t> parse_scaled(std::string_view numeral, int shift) {
   for (; places > 0; --places) value *= 10;
   return *rough < 0.0 ? -value : value;
 }
+
+// 1e17 ns is in 1973. Between that and the largest time in seconds, no unit is likelier than another.
+int stamp_shift(std::string_view numeral) { return parse_number(numeral).value_or(0.0) >= 1e17 ? 0 : 9; }
 
 std::string seconds_text(Time time) {
   const auto [seconds, nanoseconds] = std::lldiv(time.time_since_epoch().count(), 1'000'000'000);

@@ -99,14 +99,16 @@ bool order_in_doubt(const PoseLayout& layout, const Table& table) {
 }  // namespace
 
 std::vector<Column> pose_columns() {
-  return {{"t"},
-          {"x", {"tx", "px", "p_RS_R_x"}},
-          {"y", {"ty", "py", "p_RS_R_y"}},
-          {"z", {"tz", "pz", "p_RS_R_z"}},
-          {"qx", {"q_RS_x"}},
-          {"qy", {"q_RS_y"}},
-          {"qz", {"q_RS_z"}},
-          {"qw", {"q_RS_w"}}};
+  std::vector<Column> columns{{"t"}};
+  const auto add = [&](std::string_view name, std::string_view axes, std::initializer_list<std::string_view> others) {
+    for (const char axis : axes) {
+      Column& column = columns.emplace_back(Column{fmt::format("{}{}", name, axis)});
+      for (const std::string_view other : others) column.aliases.push_back(fmt::format("{}{}", other, axis));
+    }
+  };
+  add("", "xyz", {"t", "p", "p_RS_R_", "pos_", "position_", "position."});
+  add("q", "xyzw", {"q_RS_", "quat_", "orientation_", "orientation."});
+  return columns;
 }
 
 PoseRecord pose_in_row(const Table& table, std::size_t row) {

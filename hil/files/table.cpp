@@ -11,6 +11,7 @@
 #include "hil/files/table_layout.h"
 #include "hil/files/table_text.h"
 #include "hil/files/text_file.h"
+#include "hil/files/units.h"
 
 namespace hil {
 namespace {
@@ -21,6 +22,13 @@ bool may_group_thousands(std::string_view numeral) {
   const std::size_t comma = numeral.find(',');
   return first < comma && numeral[first] != '0' && comma - first <= 3 && numeral.size() - comma == 4 &&
          numeral.find_first_of("eE") == std::string_view::npos;
+}
+
+/// As a spreadsheet saves a stamp since 1970 that it shows as 1.40372E+18.
+bool lost_its_digits(std::string_view written, Time stamp) {
+  constexpr std::size_t kDigitsToTenSeconds = 10;
+  return stamp.time_since_epoch() >= std::chrono::seconds(1'000'000'000) &&
+         written.find_first_of("eE") <= kDigitsToTenSeconds;
 }
 
 void check_width(const Origin& origin, const Cells& cells, const TableLayout& layout) {
@@ -57,17 +65,7 @@ Table Table::parse(std::string file, std::string text, const std::vector<Column>
 }
 
 void Table::take_rows(const TableLayout& layout) {
-  Cells cells;
-  Origin origin{file_, layout.first_line};
-  for (std::string_view rest = layout.rows; !rest.empty();) {
-    const std::string_view before = rest;
-    if (!is_comment(take_line(rest))) {
-      rest = before;
-      take_row(rest, layout.separator, cells);
-      if (filled_width(cells) > 0) add_row(origin, cells, layout);
-    }
-    origin.line += static_cast<int>(std::ranges::count(before.substr(0, before.size() - rest.size()), '\n'));
-  }
+  visit_rows(file_, layout, [&](const Origin& origin, const Cells& cells) { add_row(origin, cells, layout); });
 }
 
 void Table::add_row(const Origin& origin, const std::vector<std::string_view>& cells, const TableLayout& layout) {
@@ -118,16 +116,9 @@ Time Table::time(std::size_t row, std::string_view column) const {
   const std::size_t index = index_of(column);
   const Source& source = sources_[index];
   const std::string digits = numeral(row, index);
-  int shift = 9;
-  if (source.unit.empty()) {
-    // 1e17 ns is in 1973. Between that and the largest time in seconds, no unit is likelier than another.
-    if (*parse_number(digits) >= 1e17) shift = 0;
-  } else if (source.unit.find_first_of("sS") == std::string::npos || !unit_scale(source.unit)) {
-    refuse(row, index, "has the unit " + excerpt(source.unit) + ", and a time needs s, ms, us or ns");
-  } else {
-    shift += static_cast<int>(std::lround(std::log10(source.scale)));
-  }
-  const std::optional<std::int64_t> nanoseconds = parse_scaled(digits, shift);
+  const std::optional<int> shift = source.unit.empty() ? stamp_shift(digits) : nanosecond_digits(source.unit);
+  if (!shift) refuse(row, index, "has the unit " + excerpt(source.unit) + ", and a time needs s, ms, us or ns");
+  const std::optional<std::int64_t> nanoseconds = parse_scaled(digits, *shift);
   if (!nanoseconds && source.unit.empty()) {
     refuse(row, index, fmt::format("is too large for seconds; give its unit in a header, as in '{} [ms]'", column));
   }
@@ -160,6 +151,9 @@ void Table::order_by_time(std::string_view time_column, std::string_view key_col
     if (at > 0 && stamp != order[at - 1].first) keys.clear();
     if (keys.insert(key_column.empty() ? key_column : cell(row, index_of(key_column))).second) {
       kept.push_back(rows_[row]);
+    } else if (lost_its_digits(cell(row, index_of(time_column)), stamp)) {
+      refuse(row, index_of(time_column),
+             "repeats a stamp, having lost its last digits; save the file with all of them");
     } else if (!first_repeat) {
       first_repeat = origin(row);
     }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "hil/files/table.h"
+#include "hil/files/table_columns.h"
 
 // Where the wanted columns lie in the text of a table. Only hil/files uses this.
 
@@ -28,7 +29,6 @@ struct TableLayout {
 TableLayout find_layout(const std::string& file, std::string_view text, const std::vector<Column>& columns,
                         Table::Header header);
 
-/// What a value in `unit` is multiplied by to give SI units and radians. Nothing for a unit that is not known.
-std::optional<double> unit_scale(std::string_view unit);
+void visit_rows(const std::string& file, const TableLayout& layout, const RowVisitor& visit);
 
 }  // namespace hil

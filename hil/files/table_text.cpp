@@ -53,15 +53,20 @@ bool is_comment(std::string_view text) {
   return !is_error_value;
 }
 
+bool is_comment_line(std::string_view line) {
+  line = without_blanks(line);
+  return is_comment(line) || line == "%" || line.starts_with("% ") || line.starts_with("%%") || line.starts_with("// ");
+}
+
 std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(line.size() + 1, text.size()));
   return line;
 }
 
-void take_row(std::string_view& text, char separator, Cells& cells) {
+void take_row(std::string_view& text, char separator, Cells& cells, std::size_t max_cells) {
   cells.clear();
-  while (cells.size() <= kMaxTableColumns) {
+  while (cells.size() <= max_cells) {
     while (text.starts_with(' ') || (separator != '\t' && text.starts_with('\t'))) text.remove_prefix(1);
     const std::optional<std::string_view> quoted = take_quoted(text, separator);
     const std::string_view cell = without_blanks(quoted ? *quoted : take_unquoted(text, separator));
@@ -70,6 +75,13 @@ void take_row(std::string_view& text, char separator, Cells& cells) {
     if (separator != kBlanks) text.remove_prefix(1);
   }
   take_line(text);
+}
+
+Cells cells_of(std::string_view line, char separator, std::size_t max_cells) {
+  Cells cells;
+  take_row(line, separator, cells, max_cells);
+  cells.resize(filled_width(cells));
+  return cells;
 }
 
 std::size_t filled_width(const Cells& cells) {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-// How the text of a table falls into lines and cells. Only hil/files uses this.
+// How the text of a table falls into lines and cells.
 
 namespace hil {
 
@@ -19,12 +19,18 @@ std::string_view without_blanks(std::string_view text);
 /// Whether `text` begins with a #, other than that of a spreadsheet's error value such as #DIV/0!.
 bool is_comment(std::string_view text);
 
+/// Also the comments of MATLAB and C++: "% ..." and "// ...".
+bool is_comment_line(std::string_view line);
+
 /// Takes the first line off `text`.
 std::string_view take_line(std::string_view& text);
 
 /// Takes the first row off `text`: one line, or more where a quoted cell spans them. The cells come without blanks
-/// and quotes around them, and stop one after `kMaxTableColumns`.
-void take_row(std::string_view& text, char separator, Cells& cells);
+/// and quotes around them, and stop one after `max_cells`.
+void take_row(std::string_view& text, char separator, Cells& cells, std::size_t max_cells = kMaxTableColumns);
+
+/// The cells of one line, up to the last that is not empty.
+Cells cells_of(std::string_view line, char separator, std::size_t max_cells = kMaxTableColumns);
 
 /// The number of cells up to the last one that is not empty.
 std::size_t filled_width(const Cells& cells);

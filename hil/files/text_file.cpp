@@ -1,5 +1,6 @@
 #include "hil/files/text_file.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -17,6 +18,8 @@ namespace hil {
 namespace {
 
 using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
   const Origin origin{path.string()};
@@ -56,6 +59,25 @@ std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
   return text;
 }
 
+/// The five bytes that Windows-1252 leaves out are letters in other code pages. A title in one of those comes out
+/// garbled, but the names and numbers below it are read.
+std::optional<std::string> from_code_page(std::string& bytes) {
+  constexpr std::string_view kLeftOut = "\x81\x8D\x8F\x90\x9D";
+  if (bytes.starts_with(kByteOrderMark)) bytes.erase(0, kByteOrderMark.size());
+  std::ranges::replace_if(bytes, [&](char byte) { return kLeftOut.find(byte) != std::string_view::npos; }, '?');
+  return to_utf8(bytes, "WINDOWS-1252");
+}
+
+/// What a file is that is often given in place of text.
+void refuse_other_formats(std::string_view bytes, const Origin& origin) {
+  if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
+    throw InputError(origin,
+                     "is not a text file, but a workbook, a document or an archive; save it as CSV or plain text");
+  }
+  if (bytes.starts_with("\x1F\x8B")) throw InputError(origin, "is not a text file, but is compressed; gunzip it first");
+  if (bytes.starts_with("{\\rtf")) throw InputError(origin, "is rich text; save it as plain text");
+}
+
 std::optional<std::string> decode(std::string bytes) {
   using namespace std::string_view_literals;
   if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return to_utf8(bytes, "UTF-32");
@@ -64,12 +86,17 @@ std::optional<std::string> decode(std::string bytes) {
   if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0))
     return to_utf8(bytes, bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE");
   if (auto text = to_utf8(bytes, "UTF-8")) return text;
-  return to_utf8(bytes, "WINDOWS-1252");
+  return from_code_page(bytes);
 }
 
+/// Also drops a byte-order mark from the start of any line, where joining two files leaves one.
 void unify_line_ends(std::string& text) {
   std::size_t kept = 0;
   for (std::size_t i = 0; i < text.size(); ++i) {
+    if ((kept == 0 || text[kept - 1] == '\n') && std::string_view(text).substr(i).starts_with(kByteOrderMark)) {
+      i += kByteOrderMark.size() - 1;
+      continue;
+    }
     const bool before_newline = text[i] == '\r' && i + 1 < text.size() && text[i + 1] == '\n';
     if (!before_newline) text[kept++] = text[i] == '\r' ? '\n' : text[i];
   }
@@ -79,11 +106,11 @@ void unify_line_ends(std::string& text) {
 }  // namespace
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
-  std::optional<std::string> text = decode(read_bytes(path, max_bytes));
+  std::string bytes = read_bytes(path, max_bytes);
+  refuse_other_formats(bytes, {path.string()});
+  std::optional<std::string> text = decode(std::move(bytes));
   if (!text || text->find('\0') != std::string::npos)
     throw InputError({path.string()}, "is not a text file in UTF-8, UTF-16 or Windows-1252");
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  while (text->starts_with(kByteOrderMark)) text->erase(0, kByteOrderMark.size());
   unify_line_ends(*text);
   return std::move(*text);
 }

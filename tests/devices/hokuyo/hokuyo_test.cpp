@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include <doctest/doctest.h>
+#include <fmt/core.h>
 #include <rapidcheck.h>
 
 #include "devices/hokuyo/recording.h"
@@ -196,6 +197,16 @@ TEST_CASE("recordings are played once, from their first scan") {
   CHECK(play(scratch.write("rows.txt", "# mm\n" + row_of(7, 682, ' ') + "\r\n" + row_of(1234, 682, '\t')), 6s) == both);
   CHECK(play(scratch.write("timed.csv", "t,a,b\n0.1," + row_of(7, 682, ',') + "\n0.2," + row_of(1234, 682, ',')), 1s) ==
         both);
+  CHECK(urg::read_recording(scratch.write("a.csv", "Tank 2\nEast wall\n\n0,1;" + row_of(7, 682, ';'))).at(0)[681] == 7);
+  std::string names;
+  std::string metres;
+  for (int beam = 681; beam >= 0; --beam) {
+    names += fmt::format("R{} [m];", beam);
+    metres += fmt::format("\"1,{:03}\";", beam);
+  }
+  const auto reversed = urg::read_recording(scratch.write("b.csv", fmt::format("{}t\n{}0,1", names, metres))).at(0);
+  CHECK(reversed.front() == 1000);
+  CHECK(reversed.back() == 1681);
 
   {
     Recorder recorder;

@@ -45,6 +45,11 @@ TEST_CASE("each mistake in a file gets one line with file, line and cause") {
       {"mass_kg: [1]", "rig.yaml:1: 'mass_kg' must be a number, not a list"},
       {"mass_kg: 1\nmass_kg: 2", "rig.yaml:2: 'mass_kg' is given twice"},
       {"mass_kg: 1\nx_m: [1]", "rig.yaml:2: 'x_m' needs 2 numbers, not 1"},
+      {"mass_kg: 1\nx_m: [1,05]", "rig.yaml:2: the comma in '1,05' parts two values; write the decimal point as '.'"},
+      {"mass_kg: 1\nx_m: [1,5, 2]", "rig.yaml:2: 'x_m' needs 2 numbers, not 3; write a decimal point as '.'"},
+      {"mass_kg: 1\nx_m: [1,0]", ""},
+      {"button: {radius_m: 0,5}", "rig.yaml:1: the comma in '0,5' parts two values; write the decimal point as '.'"},
+      {"```yaml\nmass_kg: 1", "rig.yaml:1: a Markdown fence, which is not YAML; delete this line"},
       {"mass_kg: 1\nmethod: dok", "rig.yaml:2: unknown method 'dok'; did you mean 'dock'?"},
       {"mass_kg: 1\nemulated: maybe", "rig.yaml:2: 'emulated' must be true or false, not 'maybe'"},
       {"mass_kg: 1\nbutton:\n\tradius_m: 1", "rig.yaml:3: a tab in the indentation; YAML needs spaces"},
@@ -95,6 +100,8 @@ TEST_CASE("a named file is found beside the file that names it, and is kept") {
   folder.write("mur é.csv", "0,0,1,1\r\n");
   Document document = Document::load(folder.write("rig.yaml", "file: mur é.csv\nother: gone.csv"));
   CHECK(document.root().file("file").contents == "0,0,1,1\n");
+  Document typed_on_windows = Document::load(folder.write("other.yaml", "file: .\\mur é.csv"));
+  CHECK(typed_on_windows.root().file("file").contents == "0,0,1,1\n");
   CHECK(document.files_read() == Document::Files{{"mur é.csv", "0,0,1,1\n"}});
   CHECK_THROWS_WITH(
       static_cast<void>(document.root().file("other")),

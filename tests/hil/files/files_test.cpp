@@ -6,6 +6,7 @@
 #include "hil/base/random.h"
 #include "hil/files/numerals.h"
 #include "hil/files/table.h"
+#include "hil/files/table_columns.h"
 #include "hil/files/text_file.h"
 #include "hil/files/trajectory.h"
 #include "tests/support/paths.h"
@@ -48,6 +49,9 @@ TEST_CASE("a text file is the same however it was saved") {
         "\xFE\xFF\0a\0\xB5\0\n"s, "a\0\xB5\0\n\0"s, "\xFF\xFE\0\0a\0\0\0\xB5\0\0\0\n\0\0\0"s}) {
     CHECK(read_text_file(scratch.write("a", bytes), 100) == "aµ\n");
   }
+  CHECK(read_text_file(scratch.write("a", "\x8D\n1\n"), 100) == "?\n1\n");
+  CHECK(read_text_file(scratch.write("a", "\xEF\xBB\xBFt\xB5"), 100) == "tµ");
+  CHECK(read_text_file(scratch.write("a", "1\r\n\xEF\xBB\xBF-2"), 100) == "1\n-2");
 }
 
 TEST_CASE("a file that cannot be read or written is refused with the cause") {
@@ -82,6 +86,20 @@ TEST_CASE("a table is the same however it was typed") {
            "t [s] x [cm] y [m]\n0.5 125 -2\n1 300 4\n",
            "t,x,y\n-,-,-\n0.5,1.25,-2\n1,3,4\n",
            "t,x,y\nms,mm,m\n500,1250,-2\n1000,3000,4\n",
+           "#t,x,y\n-,-,-\n0.5,1.25,-2\n1,3,4\n",
+           "#t,x,y\nms,mm,m\n500,1250,-2\n1000,3000,4\n",
+           "# t x y\n# ms mm m\n500 1250 -2\n1000 3000 4\n",
+           "ms;mm;m\n500;1250;-2\n1000;3000;4\n",
+           "# y,x,t,note\n-2,1.25,0.5,\n4,3,1,good\n",
+           "# y\tnote\tx\tt\n-2\t\t1.25\t0.5\n4\ta b\t3\t1\n",
+           "# columns: y, x, t\n-2 1.25 0.5\n4 3 1\n",
+           "# The order is y x t in this file\n-2 1.25 0.5\n4 3 1\n",
+           "# x and y against t\n0.5 1.25 -2\n1 3 4\n",
+           "% y x t\n-2 1.25 0.5\n% a pause\n4 3 1\n",
+           "100,Hz\n#y,x,t\n-2,1.25,0.5\n4,3,1\n",
+           "Plot of x and y against t\n\nt,x,y\n0.5,1.25,-2\n1,3,4\n",
+           "Time (Milliseconds),x/mm,y in metres\n500,1250,\u20132\n1000,3000,4\n",
+           "t [\u03BCs],x [mm s^-1],y_m_s2\n500000,1250,-2\n1000000,3000,4\n",
            ",t,note,x,y\n0,0.5,\"two\nlines, \"\"quoted\"\"\",1.25,-2\n1,1,5\" pipe,3,4\n",
        }) {
     CAPTURE(text);
@@ -132,6 +150,41 @@ TEST_CASE("columns may be optional, have other names, and hold text, whole numbe
                     "a:1: a header must name the columns shoulder_pan, id");
   CHECK(Table::parse("a", "name,yaw_deg\n\"a \"\"b\"\"\",90", {{"name"}}).text(0, "name") == "a \"b\"");
   CHECK(Table::parse("a", "name,yaw_deg\nb,90", {{"yaw_deg"}}).number(0, "yaw_deg") == 90.0);
+}
+
+TEST_CASE("a unit is converted however it is spelt") {
+  for (const std::string heading :
+       {"w [deg/s]", "w [deg s^-1]", "w (°/sec)", "w [º/s]", "w_dps", "w_deg_s", "W (Degrees/second)"}) {
+    CAPTURE(heading);
+    CHECK(Table::parse("a", "n," + heading + "\n1,180", {{"w"}}).number(0, "w") == doctest::Approx(std::numbers::pi));
+  }
+  CHECK(Table::parse("a", "n,x [inches]\n1,10", {{"x"}}).number(0, "x") == doctest::Approx(0.254));
+  CHECK(Table::parse("a", "n,x [m s^-2]\n1,10", {{"x"}}).number(0, "x") == 10.0);
+  CHECK(Table::parse("a", "n,x [ms-1]\n1,10", {{"x"}}).number(0, "x") == 10.0);
+}
+
+TEST_CASE("a table's own columns are found, and one with decimal commas is not taken for two") {
+  const auto names = [](const std::string& text) {
+    std::string found;
+    for (const FoundColumn& column : columns_in("a", text)) found += column.numeric ? column.name + ";" : "";
+    return found;
+  };
+  CHECK(names("0,574\n0,084\n") == "column 1;");
+  CHECK(names("0.574,\n0.084,\n") == "column 1;");
+  CHECK(names("rate\n9,81\n9,79\n") == "rate;");
+  CHECK(names("a,b\n9,81\n9,79\n") == "a;b;");
+  CHECK(names("9,81\n12,79\n7,80\n") == "column 1;column 2;");
+  CHECK_THROWS_WITH(names("9,81\n9,79\n"),
+                    doctest::Contains("a:1: '9,81' may be one number with a decimal comma, or two"));
+  CHECK(names("a\tnote\tb\tend\n1\t\t2\t\n") == "a;b;");
+  CHECK(names("seconds,gyro\n1,0.5\n") == "seconds;gyro;");
+  CHECK(names("a,b,note,c\n1,nan,x,\n2,3,y,4\n") == "a;b;c;");
+  CHECK(Table::parse("a", "0,574\n0,084\n", {{"t"}}).number(1, "t") == 0.084);
+}
+
+TEST_CASE("stamps that a spreadsheet has rounded are refused") {
+  Table table = txy("t,x,y\n1.40372E+18,1,2\n1.40372E+18,3,4\n");
+  CHECK_THROWS_WITH(table.order_by_time("t"), doctest::Contains("a.csv:3: column 't': '1.40372E+18' repeats a stamp"));
 }
 
 TEST_CASE("stamps are exact to the nanosecond") {
