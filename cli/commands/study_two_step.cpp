@@ -1,11 +1,9 @@
 #include <fmt/core.h>
 
 #include "cli/commands/commands.h"
-#include "cli/output_folder.h"
 #include "cli/page_text.h"
+#include "cli/study_options.h"
 #include "cli/two_step/study.h"
-#include "hil/base/error.h"
-#include "hil/files/text_file.h"
 
 namespace hil::cli {
 namespace {
@@ -36,32 +34,20 @@ nlohmann::ordered_json two_step_json(const two_step::Study& study) {
 
 class StudyTwoStep final : public Command {
  public:
-  std::vector<Argument> arguments() override {
-    return out_.after({{"--runs N", "How many runs", &runs_}, {"--seed N", "The seed of all their draws", &seed_}},
-                      "Folder for report.html and result.json");
-  }
+  std::vector<Argument> arguments() override { return options_.around(); }
 
   Outcome run(const Context& /*context*/) override {
-    if (runs_ < 1 || runs_ > 100'000) throw InputError({"--runs"}, "must be from 1 to 100000");
-    out_.check();
-    const two_step::Study study = two_step::run_study(runs_, seed_);
+    options_.check();
+    const two_step::Study study = two_step::run_study(options_.runs(), options_.seed());
     Outcome outcome{.json = two_step_json(study),
-                    .text = fmt::format("Huster and Rock, section 4, simulated with seed {}\n\n{}\n{}\n{}\n", seed_,
-                                        as_plain_text(outcome_table(study)), as_plain_text(method_table(study)),
-                                        how_counted(study))};
-    if (!out_.given()) return outcome;
-
-    const std::filesystem::path folder = out_.create("study-two-step");
-    study_page(study).write(folder / "report.html");
-    write_file(folder / "result.json", outcome.json.dump(2) + "\n");
-    outcome.text += fmt::format("\nReport: {}\n", (folder / "report.html").string());
-    return outcome;
+                    .text = fmt::format("Huster and Rock, section 4, simulated with seed {}\n\n{}\n{}\n{}\n",
+                                        options_.seed(), as_plain_text(outcome_table(study)),
+                                        as_plain_text(method_table(study)), how_counted(study))};
+    return options_.conclude(std::move(outcome), [&] { return study_page(study); });
   }
 
  private:
-  std::uint64_t runs_ = 1000;
-  std::uint64_t seed_ = 1;
-  OutputFolder out_;
+  StudyOptions options_{1000, "The seed of all their draws"};
 };
 
 }  // namespace

@@ -1,10 +1,8 @@
 #include <fmt/core.h>
 
 #include "cli/commands/commands.h"
-#include "cli/output_folder.h"
+#include "cli/study_options.h"
 #include "cli/wall/wall_study.h"
-#include "hil/base/error.h"
-#include "hil/files/text_file.h"
 
 namespace hil::cli {
 namespace {
@@ -42,32 +40,20 @@ nlohmann::ordered_json study_json(const WallStudy& study) {
 
 class StudyWall final : public Command {
  public:
-  std::vector<Argument> arguments() override {
-    return out_.after({{"--runs N", "How many runs", &runs_}, {"--seed N", "The first run's seed", &seed_}},
-                      "Folder for report.html and result.json");
-  }
+  std::vector<Argument> arguments() override { return options_.around(); }
 
   Outcome run(const Context& /*context*/) override {
-    if (runs_ < 1 || runs_ > 100'000) throw InputError({"--runs"}, "must be from 1 to 100000");
-    out_.check();
-    const WallStudy study = run_wall_study(runs_, seed_);
+    options_.check();
+    const WallStudy study = run_wall_study(options_.runs(), options_.seed());
     Outcome outcome{.json = study_json(study),
                     .text = fmt::format("Kokko and Hover, section 6, simulated. Runs: {}, from seed {}\n\n{}\n{}\n{}\n",
-                                        runs_, seed_, study_table_text(method_table(study)),
+                                        options_.runs(), options_.seed(), study_table_text(method_table(study)),
                                         study_table_text(fix_table(study)), sensitivity_sentence(study))};
-    if (!out_.given()) return outcome;
-
-    const std::filesystem::path folder = out_.create("study-wall");
-    study_report(study).write(folder / "report.html");
-    write_file(folder / "result.json", outcome.json.dump(2) + "\n");
-    outcome.text += fmt::format("\nReport: {}\n", (folder / "report.html").string());
-    return outcome;
+    return options_.conclude(std::move(outcome), [&] { return study_report(study); });
   }
 
  private:
-  std::uint64_t runs_ = 20;
-  std::uint64_t seed_ = 1;
-  OutputFolder out_;
+  StudyOptions options_{20, "The first run's seed"};
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "estimation/inertial/smoother.h"
+#include "hil/base/progress.h"
 
 namespace hil::cli {
 namespace {
@@ -33,6 +34,7 @@ RelativeTrack follow_feature(const InertialRecording& recording, const estimatio
     if (estimate) points.push_back({time_s, estimate->state, estimate->range_sigma_m, estimate->range_observable, run});
     return estimate.has_value();
   };
+  Progress progress("Following the feature", recording.readings.size());
   auto frame = recording.frames.begin();
   for (const estimation::ImuReading& reading : recording.readings) {
     while (!points.empty() && reading.time_s - points.back().time_s > kLongestStepS) {
@@ -49,6 +51,7 @@ RelativeTrack follow_feature(const InertialRecording& recording, const estimatio
       }
     }
     add_row(reading.time_s);
+    progress.advance();
   }
   if (smooth) track.smoothed_rows = estimation::smooth_track(options, recording.readings, recording.frames, points);
   for (const estimation::TrackPoint& point : points) track.rows.push_back(row_of(point, options.imu_T_camera));

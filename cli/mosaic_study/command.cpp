@@ -2,10 +2,8 @@
 
 #include "cli/commands/commands.h"
 #include "cli/mosaic_study/study.h"
-#include "cli/output_folder.h"
 #include "cli/page_text.h"
-#include "hil/base/error.h"
-#include "hil/files/text_file.h"
+#include "cli/study_options.h"
 
 namespace hil::cli {
 namespace mosaic_study {
@@ -25,40 +23,28 @@ nlohmann::ordered_json methods_json(const Comparison& comparison) {
 
 class StudyMosaic final : public Command {
  public:
-  std::vector<Argument> arguments() override {
-    return out_.after({{"--runs N", "How many runs", &runs_}, {"--seed N", "The first run's seed", &seed_}},
-                      "Folder for report.html and result.json");
-  }
+  std::vector<Argument> arguments() override { return options_.around(); }
 
   Outcome run(const Context& /*context*/) override {
-    if (runs_ < 1 || runs_ > 100'000) throw InputError({"--runs"}, "must be from 1 to 100000");
-    out_.check();
-    const Study study = run_study(runs_, seed_);
-    Outcome outcome{
-        .json = {{"runs", runs_},
-                 {"seed", seed_},
-                 {"images", study.truth.size()},
-                 {"max_state_difference", *study.state_difference.peak()},
-                 {"max_covariance_difference", *study.covariance_difference.peak()},
-                 {"mosaic_frame", methods_json(study.linear)},
-                 {"camera_frame", methods_json(study.camera)}},
-        .text = fmt::format(
-            "Garcia, Puig, Ridao and Cufi, section 4, simulated. Runs: {}, from seed {}\n\n{}\n{}{}\n\n{}", runs_,
-            seed_, as_plain_text(claim_table(study)), as_plain_text(score_table("In the mosaic's frame", study.linear)),
-            equality_sentence(study), as_plain_text(score_table("In the camera's frame", study.camera)))};
-    if (!out_.given()) return outcome;
-
-    const std::filesystem::path folder = out_.create("study-mosaic");
-    study_page(study).write(folder / "report.html");
-    write_file(folder / "result.json", outcome.json.dump(2) + "\n");
-    outcome.text += fmt::format("\nReport: {}\n", (folder / "report.html").string());
-    return outcome;
+    options_.check();
+    const Study study = run_study(options_.runs(), options_.seed());
+    Outcome outcome{.json = {{"runs", options_.runs()},
+                             {"seed", options_.seed()},
+                             {"images", study.truth.size()},
+                             {"max_state_difference", *study.state_difference.peak()},
+                             {"max_covariance_difference", *study.covariance_difference.peak()},
+                             {"mosaic_frame", methods_json(study.linear)},
+                             {"camera_frame", methods_json(study.camera)}},
+                    .text = fmt::format(
+                        "Garcia, Puig, Ridao and Cufi, section 4, simulated. Runs: {}, from seed {}\n\n{}\n{}{}\n\n{}",
+                        options_.runs(), options_.seed(), as_plain_text(claim_table(study)),
+                        as_plain_text(score_table("In the mosaic's frame", study.linear)), equality_sentence(study),
+                        as_plain_text(score_table("In the camera's frame", study.camera)))};
+    return options_.conclude(std::move(outcome), [&] { return study_page(study); });
   }
 
  private:
-  std::uint64_t runs_ = 200;
-  std::uint64_t seed_ = 1;
-  OutputFolder out_;
+  StudyOptions options_{200, "The first run's seed"};
 };
 
 }  // namespace

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "hil/base/progress.h"
+
 namespace hil::cli::two_step {
 namespace {
 
@@ -100,10 +102,12 @@ void add_common_run(Study& study, const std::array<Track, 3>& tracks, const Trac
 
 Study run_study(std::uint64_t runs, std::uint64_t seed, const planar::BankOptions& bank) {
   Study study{.runs = runs, .seed = seed};
+  Progress progress("Simulating runs", runs);
   for (std::uint64_t run = 1; run <= runs; ++run) {
     const std::vector<Moment> moments = fly(seed, run);
     const Track truth = at_the_limit(moments);
     const std::array tracks{by_ekf(moments), by_two_step(moments), by_bank(moments, bank)};
+    progress.advance();
 
     ++study.outcomes[tracks[Study::kTwoStep].succeeded() ? 0 : 1][tracks[Study::kEkf].succeeded() ? 0 : 1];
     for (std::size_t n = 0; n < tracks.size(); ++n) count_outcome(study.methods[n], tracks[n], truth);

@@ -6,6 +6,7 @@
 
 #include "cli/wall/scan_file.h"
 #include "hil/base/error.h"
+#include "hil/base/progress.h"
 #include "hil/files/numerals.h"
 #include "hil/files/table_text.h"
 
@@ -120,7 +121,9 @@ estimation::Scan read_robot_laser(CarmenLine& line, std::vector<float>& ranges_m
 std::vector<std::string> parse_carmen(const std::string& file, std::string_view text, const ScanVisitor& visit) {
   std::string_view kind_in_use;
   std::vector<float> ranges_m;
+  Progress progress("Lines of the log", static_cast<std::uint64_t>(std::ranges::count(text, '\n')) + 1);
   for (int number = 1; !text.empty(); ++number) {
+    progress.advance();
     const std::size_t end = text.find('\n');
     CarmenLine line({file, number}, text.substr(0, end));
     text.remove_prefix(end == std::string_view::npos ? text.size() : end + 1);

@@ -4,11 +4,12 @@
 #include <bit>
 #include <cstring>
 #include <fstream>
-#include <set>
+#include <map>
 
 #include <fmt/core.h>
 
 #include "hil/base/error.h"
+#include "hil/base/progress.h"
 #include "hil/files/text_file.h"
 #include "hil/log/cdr_reader.h"
 #include "hil/log/log_reader.h"
@@ -59,29 +60,34 @@ bool carries_scans(const LogChannel& channel) {
          (channel.type.name == "sensor_msgs/LaserScan" && (channel.encoding == "ros1" || channel.encoding == "cdr"));
 }
 
-std::string choose_scan_topic(const std::filesystem::path& path, const std::string& wanted) {
-  std::set<std::string> topics;
+/// A topic, and the number of its scans.
+using ScanTopic = std::pair<std::string, std::uint64_t>;
+
+ScanTopic choose_scan_topic(const std::filesystem::path& path, const std::string& wanted) {
+  std::map<std::string, std::uint64_t> topics;
   LogReader reader(path);
   while (const LogMessage* message = reader.next()) {
-    if (!carries_scans(*message->channel)) continue;
-    if (message->channel->topic == wanted) return wanted;
-    topics.insert(message->channel->topic);
+    if (carries_scans(*message->channel)) ++topics[message->channel->topic];
   }
+  if (const auto found = topics.find(wanted); found != topics.end()) return *found;
   if (topics.empty()) throw InputError({path.string()}, "there is no sensor_msgs/LaserScan message, of ROS 1 or 2");
   if (wanted.empty() && topics.size() == 1) return *topics.begin();
   std::string names;
-  for (const std::string& topic : topics) names += (names.empty() ? "" : ", ") + topic;
+  for (const auto& topic : topics) names += (names.empty() ? "" : ", ") + topic.first;
   throw InputError({path.string()}, fmt::format("choose the scans with --topic, from: {}", names));
 }
 
-std::vector<std::string> read_mcap_scans(const std::filesystem::path& path, const std::string& topic,
+std::vector<std::string> read_mcap_scans(const std::filesystem::path& path, const ScanTopic& chosen,
                                          const ScanVisitor& visit) {
+  const std::string& topic = chosen.first;
+  Progress progress("Scans", chosen.second);
   LogReader reader(path);
   LaserScanMessage scan;
   std::size_t number = 0;
   while (const LogMessage* message = reader.next()) {
     if (message->channel->topic != topic || !carries_scans(*message->channel)) continue;
     ++number;
+    progress.advance();
     try {
       (message->channel->encoding == "cdr" ? decode_cdr : decode_ros1)(message->data, scan);
     } catch (const InputError& error) {

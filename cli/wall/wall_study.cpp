@@ -2,6 +2,7 @@
 
 #include "estimation/geometry/angles.h"
 #include "estimation/wall/pair_fix.h"
+#include "hil/base/progress.h"
 #include "hil/base/random.h"
 
 namespace hil::cli {
@@ -49,22 +50,37 @@ WallStudy::FixCheck check_fix(WallStudy::FixCheck check, const FixSetting& setti
   return check;
 }
 
-WallStudy::Method try_method(WallStudy::Method result, WallMethod method, const WallStudy& study) {
-  double count = 0.0;
+void add_run(WallStudy::Method& sums, const std::vector<PaperStep>& steps) {
+  for (const PaperStep& step : steps) {
+    sums.estimate_error_m += (step.estimate - step.truth).cwiseAbs2();
+    sums.estimate_sigma_m += step.sigma.cwiseAbs2();
+    sums.path_error_m += (step.truth - step.reference).cwiseAbs2();
+  }
+  if (sums.first_run.empty()) sums.first_run = steps;
+}
+
+/// Run by run, and not method by method: the methods differ in cost, and the time left is judged by the time so far.
+void try_methods(WallStudy& study) {
+  constexpr std::array kMethods{WallMethod::pairs, WallMethod::two_ranges, WallMethod::whole_scans};
+  study.methods = {WallStudy::Method{"pairs", "Pair fixes (the paper's method)"},
+                   WallStudy::Method{"default", "Default, same two ranges"},
+                   WallStudy::Method{"default_whole_scan", "Default, 682 ranges"}};
+  std::array<double, kMethods.size()> counts{};
+  Progress progress("Simulating runs", study.runs);
   for (std::uint64_t run = 0; run < study.runs; ++run) {
-    const std::vector<PaperStep> steps = simulate_paper_run(method, study.first_seed + run);
-    for (const PaperStep& step : steps) {
-      result.estimate_error_m += (step.estimate - step.truth).cwiseAbs2();
-      result.estimate_sigma_m += step.sigma.cwiseAbs2();
-      result.path_error_m += (step.truth - step.reference).cwiseAbs2();
-      ++count;
+    for (std::size_t n = 0; n < kMethods.size(); ++n) {
+      const std::vector<PaperStep> steps = simulate_paper_run(kMethods[n], study.first_seed + run);
+      add_run(study.methods[n], steps);
+      counts[n] += static_cast<double>(steps.size());
     }
-    if (run == 0) result.first_run = steps;
+    progress.advance();
   }
-  for (Vector2d* const sum : {&result.estimate_error_m, &result.estimate_sigma_m, &result.path_error_m}) {
-    *sum = (*sum / count).cwiseSqrt();
+  for (std::size_t n = 0; n < kMethods.size(); ++n) {
+    WallStudy::Method& method = study.methods[n];
+    for (Vector2d* const sum : {&method.estimate_error_m, &method.estimate_sigma_m, &method.path_error_m}) {
+      *sum = (*sum / counts[n]).cwiseSqrt();
+    }
   }
-  return result;
 }
 
 /// By bisection: on the axis, the sensitivity falls with distance.
@@ -89,9 +105,7 @@ Vector2d fix_sensitivity(double a_per_m, double x_m, double distance_m) {
 
 WallStudy run_wall_study(std::uint64_t runs, std::uint64_t first_seed) {
   WallStudy study{.runs = runs, .first_seed = first_seed};
-  study.methods = {try_method({"pairs", "Pair fixes (the paper's method)"}, WallMethod::pairs, study),
-                   try_method({"default", "Default, same two ranges"}, WallMethod::two_ranges, study),
-                   try_method({"default_whole_scan", "Default, 682 ranges"}, WallMethod::whole_scans, study)};
+  try_methods(study);
 
   constexpr double kRaftCurvaturePerM = -0.015 / 0.0254;
   study.fixes = {
