@@ -2,10 +2,9 @@
 
 #include "cli/beacons/study.h"
 #include "cli/commands/commands.h"
-#include "cli/output_folder.h"
 #include "cli/page_text.h"
+#include "cli/study_options.h"
 #include "hil/base/error.h"
-#include "hil/files/text_file.h"
 
 namespace hil::cli::beacons {
 namespace {
@@ -53,42 +52,30 @@ nlohmann::ordered_json study_json(const Study& study) {
 class StudyBeacons final : public Command {
  public:
   std::vector<Argument> arguments() override {
-    return out_.after(
-        {{"--runs N", "How many runs at each point of each sweep", &runs_},
-         {"--seed N", "The seed of all their draws", &seed_},
-         {"--sigma-range-m M", "Noise of the range: the paper's text has 0.3, its captions 0.5",
+    return options_.around(
+        {{"--sigma-range-m M", "Noise of the range: the paper's text has 0.3, its captions 0.5",
           &setting_.sigma_range_m},
-         {"--sigma-attitude-deg DEG", "Noise of the attitude about each axis", &setting_.sigma_attitude_deg}},
-        "Folder for report.html and result.json");
+         {"--sigma-attitude-deg DEG", "Noise of the attitude about each axis", &setting_.sigma_attitude_deg}});
   }
 
   Outcome run(const Context& /*context*/) override {
-    if (runs_ < 1 || runs_ > 100'000) throw InputError({"--runs"}, "must be from 1 to 100000");
     if (setting_.sigma_range_m < 0.001 || setting_.sigma_range_m > 1.0) {
       throw InputError({"--sigma-range-m"}, "must be from 0.001 to 1");
     }
     if (setting_.sigma_attitude_deg < 0.001 || setting_.sigma_attitude_deg > 45.0) {
       throw InputError({"--sigma-attitude-deg"}, "must be from 0.001 to 45");
     }
-    out_.check();
-    const Study study = run_study(setting_, runs_, seed_);
+    options_.check();
+    const Study study = run_study(setting_, options_.runs(), options_.seed());
     Outcome outcome{.json = study_json(study),
                     .text = fmt::format("Gracias, Bosch and Karim, section 5. {}\n\n{}", setting_words(study),
                                         as_plain_text(setting_table(study)))};
-    if (!out_.given()) return outcome;
-
-    const std::filesystem::path folder = out_.create("study-beacons");
-    study_page(study).write(folder / "report.html");
-    write_file(folder / "result.json", outcome.json.dump(2) + "\n");
-    outcome.text += fmt::format("\nReport, with the three sweeps: {}\n", (folder / "report.html").string());
-    return outcome;
+    return options_.conclude(std::move(outcome), [&] { return study_page(study); });
   }
 
  private:
-  std::uint64_t runs_ = 500;
-  std::uint64_t seed_ = 1;
   Setting setting_;
-  OutputFolder out_;
+  StudyOptions options_{500, "The seed of all their draws", "How many runs at each point of each sweep"};
 };
 
 }  // namespace

@@ -139,7 +139,18 @@ std::vector<SavedCase> calibrate_cases() {
     for (double& value : values) value += 0.002 * ripple(++t);
     return values;
   };
+  const PlainFile placed{"beacons.csv", "id,x,y,z\n1,-0.5,-0.4,0\n2,0.5,-0.3,0\n3,0.4,0.5,0\n4,-0.2,0.3,-0.25\n"};
+  const auto scoring = [](const std::string& mesh) {
+    return fmt::format("calibrate beacons {} --beacons beacons.csv --no-occlusion --poses 1 --pictures 10", mesh);
+  };
   return {
+      {scoring("hull.obj"), "/worst_volume_m3", {placed, {"hull.obj", "v -1 -1 0\nv 1.5 -1 0\nv 0 1.5 0\nf 1 2 3\n"}}},
+      {scoring("hull.stl"),
+       "/worst_volume_m3",
+       {placed,
+        {"hull.stl",
+         "solid hull\nfacet normal 0 0 1\nouter loop\nvertex -1 -1 0\nvertex 1.5 -1 0\nvertex 0 1.5 "
+         "0\nendloop\nendfacet\nendsolid hull\n"}}},
       {"calibrate hand-eye --pairs pairs.csv",
        "/translation_m/0",
        {table_of("pairs.csv", "hx,hy,hz,hqx,hqy,hqz,hqw,ex,ey,ez,eqx,eqy,eqz,eqw", 10, 0.5, pair)}},
