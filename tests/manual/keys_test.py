@@ -9,9 +9,9 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SOURCE_FOLDERS = ("hil", "devices", "rigs", "tasks", "calibration", "cli")
 
-# The members of hil::Section that take a key, and the functions that take a Section and a key.
+# The members of hil::Section that take a key, and the functions that take a Section and a key to read it.
 READERS = "number|integer|angle|duration|flag|text|choice|numbers|rows|texts|path|file|section|required_section|sections|has"
-KEY_READ = re.compile(rf'(?:(?:\.|->)(?:{READERS})\(|\w\((?:\w+\.)?(?:config|section),\s*)\s*"([a-z][a-z0-9_]*)"')
+KEY_READ = re.compile(rf'(?:(?:\.|->)(?:{READERS})\(|\b(?!check_)\w+\((?:\w+\.)?(?:config|section),\s*)\s*"([a-z][a-z0-9_]*)"')
 KEY_WRITTEN = re.compile(r"(?:^[ #-]*|[{,] ?)([a-z][a-z0-9_]*):(?: |$)", re.MULTILINE)
 
 

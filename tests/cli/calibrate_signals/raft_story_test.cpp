@@ -61,7 +61,8 @@ TEST_CASE("a raft with a skewed scanner, a mis-measured wall and a weak thruster
 
   const int runs = calibration_cases(10);
   const nlohmann::json after = trial("after", runs, 0);
-  MESSAGE(after.at("passed"), " of ", runs, " pass; means ", after.at("metrics").dump());
+  MESSAGE(fmt::format("the calibrated raft: {} of {} pass; {:.2f} mm from its station", after.at("passed").get<int>(),
+                      runs, 1e3 * after.at("metrics").at("station_rms_m").get<double>()));
   CHECK(after.at("passed") == runs);
   CHECK(nlohmann::json::parse(output_of({"replay", folder / "after/run-0001.mcap", "--json"})).at("identical") == true);
 

@@ -147,9 +147,9 @@ void sweep(Simulated trial) {
   const double duration_s = trial.run().duration_s;
   const std::vector<std::string> faults = possible_faults(*trial.start());
   trial.log = folder / "run.mcap";
+  std::array<int, 3> verdicts{};
   for (const std::string& fault : faults) {
     Random random(1, fault);
-    std::array<int, 3> verdicts{};
     for (int time = 0; time < times; ++time) {
       trial.seed = random() % 1000;
       trial.faults = {fmt::format("{}@{:.3f}", fault, random.uniform(0.0, duration_s))};
@@ -159,9 +159,9 @@ void sweep(Simulated trial) {
       WitnessOfRig witness;
       ++verdicts.at(static_cast<std::size_t>(check_promises(trial, witness)));
     }
-    if (asked != nullptr)
-      fmt::print("{:24} {:3} passed {:3} failed {:3} aborted\n", fault, verdicts[0], verdicts[1], verdicts[2]);
   }
+  MESSAGE(fmt::format("faults in {} {}: {} kinds; {} passed, {} failed, {} aborted", trial.trial, trial.rig,
+                      faults.size(), verdicts[0], verdicts[1], verdicts[2]));
 }
 
 TEST_CASE("no fault on the raft breaks a promise") { sweep<RaftWitness>(short_station_keeping()); }

@@ -9,12 +9,11 @@ import subprocess
 import tempfile
 import threading
 import urllib.request
-from pathlib import Path
 from typing import Callable, Iterator, Optional
 from urllib.parse import urlsplit
 
-HIL = Path(__file__).resolve().parent.parent / "build/bin/hil"
-Row = tuple[str, str, str, str]
+from rows.measure import HIL, Row
+
 Client = Callable[[str, threading.Event], None]
 
 ROUNDS = 3
@@ -100,3 +99,8 @@ def work_rows(limit_s: Optional[float]) -> Iterator[Row]:
         period_us = (int(ticks[-1]["time_ns"]) - int(ticks[0]["time_ns"])) / periods / 1e3
         work_us = percentile_99([int(tick["work_ns"]) / 1e3 for tick in ticks])
         yield f"tick of {trial}, p99", f"{work_us:.0f} us", f"period {period_us:.0f} us", f"{work_us / period_us:.1%} of it"
+
+
+def rows(long: bool) -> Iterator[Row]:
+    yield from latency_rows()
+    yield from work_rows(None if long else 15.0)
