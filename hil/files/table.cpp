@@ -1,6 +1,7 @@
 #include "hil/files/table.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <set>
 #include <stdexcept>
@@ -31,12 +32,22 @@ bool lost_its_digits(std::string_view written, Time stamp) {
          written.find_first_of("eE") <= kDigitsToTenSeconds;
 }
 
+/// Nobody splits nanoseconds, so such a stamp was converted and its header was not.
+bool is_in_seconds_since_1970(const std::string& numeral) {
+  const double value = parse_number(numeral).value_or(0.0);
+  return value >= 1e9 && value < 4.6e9 && value - std::floor(value) > 1e-3 && std::ceil(value) - value > 1e-3;
+}
+
 void check_width(const Origin& origin, const Cells& cells, const TableLayout& layout) {
   if (cells.size() > kMaxTableColumns) {
     throw InputError(origin, fmt::format("has more than the limit of {} columns", kMaxTableColumns));
   }
   const std::size_t width = std::max(filled_width(cells), std::min(cells.size(), layout.width));
   if (width == layout.width) return;
+  if (width == 1) {
+    throw InputError(origin,
+                     fmt::format("{} is not a row of the table's {} columns", excerpt(cells.front()), layout.width));
+  }
   const bool hint = width > layout.width && layout.separator == ',';
   throw InputError(origin, fmt::format("this row has {} columns, and the table has {}{}", width, layout.width,
                                        hint ? "; a number with a comma in it needs quotes" : ""));
@@ -118,6 +129,9 @@ Time Table::time(std::size_t row, std::string_view column) const {
   const std::string digits = numeral(row, index);
   const std::optional<int> shift = source.unit.empty() ? stamp_shift(digits) : nanosecond_digits(source.unit);
   if (!shift) refuse(row, index, "has the unit " + excerpt(source.unit) + ", and a time needs s, ms, us or ns");
+  if (*shift == 0 && is_in_seconds_since_1970(digits)) {
+    refuse(row, index, "looks like seconds since 1970, and the header says ns; correct the header");
+  }
   const std::optional<std::int64_t> nanoseconds = parse_scaled(digits, *shift);
   if (!nanoseconds && source.unit.empty()) {
     refuse(row, index, fmt::format("is too large for seconds; give its unit in a header, as in '{} [ms]'", column));

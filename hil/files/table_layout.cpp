@@ -1,6 +1,7 @@
 #include "hil/files/table_layout.h"
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include <fmt/core.h>
@@ -29,6 +30,9 @@ struct Line {
 
 using LineAt = std::vector<Line>::const_iterator;
 
+/// As in "sep=;", which tells Excel the separator.
+bool is_separator_hint(std::string_view line) { return line.starts_with("sep=") && line.size() <= 5; }
+
 /// The lines in which the header and the first row are sought.
 std::vector<Line> first_lines(std::string_view text) {
   std::vector<Line> lines;
@@ -36,7 +40,7 @@ std::vector<Line> first_lines(std::string_view text) {
     Line line{.number = number, .onwards = text};
     line.text = take_line(text);
     const std::size_t start = line.text.find_first_not_of(" \t,;\"");
-    if (start == std::string_view::npos) continue;
+    if (start == std::string_view::npos || is_separator_hint(line.text)) continue;
     line.comment = is_comment_line(line.text);
     if (line.comment) line.text.remove_prefix(std::min(line.text.find_first_not_of("#%/", start), line.text.size()));
     lines.push_back(line);
@@ -61,11 +65,16 @@ char separator_of(std::string_view row) {
   return std::ranges::any_of(cells, holds_two_numbers) ? kBlanks : ',';
 }
 
+bool stands_for_number(std::string_view cell) {
+  constexpr std::array<std::string_view, 9> kWords{"nan", "NaN", "inf", "-inf", "Inf", "n/a", "N/A", "NA", "#N/A"};
+  return std::ranges::find(kWords, cell) != kWords.end();
+}
+
 /// A row with a slip in it is still a row, so that it is refused and not taken for a title.
 bool is_row(const Line& line) {
   if (line.comment) return false;
   const Cells cells = cells_of(line.text, separator_of(line.text));
-  if (cells.size() == 1 && (cells.front() == "nan" || cells.front() == "NaN")) return true;
+  if (cells.size() == 1 && stands_for_number(cells.front())) return true;
   const auto numerals = static_cast<std::size_t>(std::ranges::count_if(cells, is_numeral));
   return numerals > 0 && (is_numeral(cells.front()) || 2 * numerals > cells.size());
 }
@@ -164,6 +173,7 @@ class LayoutFinder {
       std::optional<TableLayout> layout = line->comment ? std::nullopt : named_by(*line);
       if (!layout) continue;
       if (const auto row = start_below(line, *layout); row != lines_.end() && fits(*row, *layout)) return *layout;
+      if (auto other = set_apart_otherwise(line)) return std::move(*other);
       if (!unfit) unfit = layout;
     }
     if (auto layout = by_comment()) return std::move(*layout);
@@ -172,8 +182,9 @@ class LayoutFinder {
 
   /// The layout has no places.
   [[nodiscard]] std::pair<TableLayout, std::vector<FoundColumn>> all_columns() const {
-    const auto row = std::ranges::find_if(lines_, is_row);
+    auto row = std::ranges::find_if(lines_, is_row);
     if (row == lines_.end()) return {};
+    if (follows_row_with_slip(row)) --row;
     TableLayout layout{.separator = is_one_column(row) ? kBlanks : separator_of(row->text)};
     if (layout.separator == kBlanks && has_tabbed_header(row)) layout.separator = '\t';
     start_at(*row, layout);
@@ -210,6 +221,16 @@ class LayoutFinder {
     }
     if (row != lines_.end()) start_at(*row, layout);
     return row;
+  }
+
+  /// Tabs may only line a header up with its columns, and a script may part its names in another way than its numbers.
+  [[nodiscard]] std::optional<TableLayout> set_apart_otherwise(LineAt header) const {
+    std::optional<TableLayout> layout = named_by(*header, " ;,");
+    if (!layout) return std::nullopt;
+    const auto row = start_below(header, *layout);
+    if (row == lines_.end() || !is_row(*row)) return std::nullopt;
+    layout->separator = separator_of(row->text);
+    return fits(*row, *layout) ? layout : std::nullopt;
   }
 
   /// The last comment above the rows that names the columns, and that the rows fit.
@@ -257,6 +278,16 @@ class LayoutFinder {
     if (row != lines_.begin() && is_all_units(*(row - 1), layout)) take_units(*(row - 1), layout);
     start_at(*row, layout);
     return layout;
+  }
+
+  /// Between a header and `row`, "n/a,0.5" must not pass for the header, whose names and units would be lost.
+  [[nodiscard]] bool follows_row_with_slip(LineAt row) const {
+    if (row - lines_.begin() < 2 || (row - 1)->comment) return false;
+    const char separator = separator_of(row->text);
+    const Cells above = cells_of((row - 1)->text, separator);
+    const Cells header = cells_of((row - 2)->text, separator);
+    return above.size() == cells_of(row->text, separator).size() && header.size() == above.size() &&
+           holds_numbers(above) && !holds_numbers(header) && separator != kBlanks;
   }
 
   /// Whether rows such as "0,5" are one column with decimal commas, and not two of whole numbers.
@@ -315,8 +346,8 @@ class LayoutFinder {
     return {};
   }
 
-  [[nodiscard]] std::optional<TableLayout> named_by(const Line& line) const {
-    for (const char separator : kSeparators) {
+  [[nodiscard]] std::optional<TableLayout> named_by(const Line& line, std::string_view separators = kSeparators) const {
+    for (const char separator : separators) {
       const std::vector<Heading> headings = headings_of(line.text, separator);
       const auto found = [&](const Column& column) { return !places_of(column, headings).empty(); };
       const auto satisfied = [&](const Column& column) { return column.optional || found(column); };

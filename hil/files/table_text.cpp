@@ -29,6 +29,13 @@ std::string_view take_unquoted(std::string_view& text, char separator) {
   return cell.substr(0, comment);
 }
 
+/// Python writes '1.5', and a spreadsheet is made to keep all the digits of a stamp by ="1403715574897143040".
+std::string_view without_other_quotes(std::string_view cell) {
+  if (cell.size() > 2 && cell.starts_with('\'') && cell.ends_with('\'')) return cell.substr(1, cell.size() - 2);
+  if (cell.size() > 3 && cell.starts_with("=\"") && cell.ends_with('"')) return cell.substr(2, cell.size() - 3);
+  return cell;
+}
+
 }  // namespace
 
 std::string_view without_blanks(std::string_view text) {
@@ -69,7 +76,8 @@ void take_row(std::string_view& text, char separator, Cells& cells, std::size_t 
   while (cells.size() <= max_cells) {
     while (text.starts_with(' ') || (separator != '\t' && text.starts_with('\t'))) text.remove_prefix(1);
     const std::optional<std::string_view> quoted = take_quoted(text, separator);
-    const std::string_view cell = without_blanks(quoted ? *quoted : take_unquoted(text, separator));
+    const std::string_view cell =
+        quoted ? without_blanks(*quoted) : without_other_quotes(without_blanks(take_unquoted(text, separator)));
     if (quoted || !cell.empty() || separator != kBlanks) cells.push_back(cell);
     if (text.empty() || text.front() == '\n') break;
     if (separator != kBlanks) text.remove_prefix(1);

@@ -96,6 +96,10 @@ TEST_CASE("a table is the same however it was typed") {
            "# The order is y x t in this file\n-2 1.25 0.5\n4 3 1\n",
            "# x and y against t\n0.5 1.25 -2\n1 3 4\n",
            "% y x t\n-2 1.25 0.5\n% a pause\n4 3 1\n",
+           "t\t\tx\ty\n0.5\t1.25\t-2\n1\t\t3\t\t4\n",
+           "y x t\n-2,1.25,0.5\n4,3,1\n",
+           "y,x,t\n-2 1.25 0.5\n4 3 1\n",
+           "'t','x','y'\n'0.5','1.25','-2'\n=\"1\",3,4\n",
            "100,Hz\n#y,x,t\n-2,1.25,0.5\n4,3,1\n",
            "Plot of x and y against t\n\nt,x,y\n0.5,1.25,-2\n1,3,4\n",
            "Time (Milliseconds),x/mm,y in metres\n500,1250,\u20132\n1000,3000,4\n",
@@ -119,6 +123,9 @@ TEST_CASE("a table that is wrong or ambiguous is refused with line, column and c
       {"1 2 3 4\n", "a.csv:1: this row has 4 columns, and without a header that names them it needs 3"},
       {"t,x,y\n1,2,3\n\n2,3", "a.csv:4: this row has 2 columns, and the table has 3"},
       {"t,x,y\n1,2,5,3\n", "a.csv:2: this row has 4 columns, and the table has 3; a number with a comma"},
+      {"t,x,y\n1,2,3\nEnd of report\n", "a.csv:3: 'End of report' is not a row of the table's 3 columns"},
+      {"t\tx\ty\n1\t2\n2\t3\t4\n", "a.csv:2: this row has 2 columns, and the table has 3"},
+      {"t [ns],x,y\n1403715574.897,2,3\n", "a.csv:2: column 't': '1403715574.897' looks like seconds since 1970"},
       {"t,x,y\n#N/A,2,3\n2,3,4\n", "a.csv:2: column 't': '#N/A' is not a number"},
       {"1 2 3\n#DIV/0! 3 4\n", "a.csv:2: column 't': '#DIV/0!' is not a number"},
       {"t,x,y\n1,,3\n", "a.csv:2: column 'x' is empty"},
@@ -171,6 +178,9 @@ TEST_CASE("a table's own columns are found, and one with decimal commas is not t
   };
   CHECK(names("0,574\n0,084\n") == "column 1;");
   CHECK(names("0.574,\n0.084,\n") == "column 1;");
+  CHECK(names("sep=;\n0.574\n0.084\n") == "column 1;");
+  CHECK(names("t,rate\nabout 1,0.5\n2,0.6\n3,0.7\n") == "t;rate;");
+  CHECK(names("rate\nn/a\n0.6\n0.7\n") == "rate;");
   CHECK(names("rate\n9,81\n9,79\n") == "rate;");
   CHECK(names("a,b\n9,81\n9,79\n") == "a;b;");
   CHECK(names("9,81\n12,79\n7,80\n") == "column 1;column 2;");
