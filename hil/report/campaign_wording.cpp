@@ -62,6 +62,11 @@ std::string interval_text(const PassRate& rate) {
   return fmt::format("{} to {}", percent_text(rate.interval.low), percent_text(rate.interval.high));
 }
 
+std::string pass_rate_text(const Design& design, const PassRate& rate) {
+  return fmt::format("{}; with 95 % confidence, {}{}", percent_text(rate.share()), interval_text(rate),
+                     design.points() > 1 ? ", counting each seed once" : "");
+}
+
 CriterionWords in_words(const CampaignResult& result, const Criterion& criterion) {
   CriterionWords words = in_words(criterion, result.runs.worst(criterion));
   if (!words.met && result.tolerates_failures()) {
@@ -125,7 +130,11 @@ std::vector<std::size_t> leading_metrics(const CampaignResult& result, std::size
     if (columns.size() == most || std::ranges::count(columns, column) > 0) return;
     if (moments_of(numbers_in(rows, column)).sigma > 0.0) columns.push_back(column);
   };
-  for (const Criterion& criterion : result.heading.bounds()) consider(result.runs.column(criterion.metric));
+  std::vector<Criterion> bounds = result.heading.bounds();
+  const auto own_end = bounds.begin() + std::ssize(result.heading.trial.criteria);
+  std::ranges::stable_sort(bounds.begin(), own_end, {},
+                           [&](const Criterion& criterion) { return result.runs.count_meeting(criterion, rows); });
+  for (const Criterion& criterion : bounds) consider(result.runs.column(criterion.metric));
   for (const Preference& preference : result.heading.preferences) consider(result.runs.column(preference.metric));
   for (std::size_t column = 0; column < result.runs.columns().size(); ++column) consider(column);
   return columns;

@@ -23,6 +23,8 @@ std::string unbroken(std::string_view text);
 std::string percent_text(double share);
 /// "94.1 % to 99.8 %"
 std::string interval_text(const PassRate& rate);
+/// "98 %; with 95 % confidence, 94.1 % to 99.8 %", of the whole campaign.
+std::string pass_rate_text(const Design& design, const PassRate& rate);
 
 /// A criterion over all runs, as `in_words` gives it for the worst. One that runs may miss says how many did.
 CriterionWords in_words(const CampaignResult& result, const Criterion& criterion);
@@ -45,7 +47,8 @@ std::vector<std::string> in_words(const Design& design, const BaselineChange& ch
 /// Empty for one that is passed.
 std::string why_not_met(const Regression& regression);
 
-/// The columns of the metrics that have bounds, then of others that differ between runs; at most `most`.
+/// The columns of the metrics that have bounds, the most often missed first, then of others that differ between
+/// runs; at most `most`.
 std::vector<std::size_t> leading_metrics(const CampaignResult& result, std::size_t most);
 
 }  // namespace hil

@@ -34,7 +34,8 @@ Bins choose_bins(const Histogram& histogram) {
   range = range.padded(0.0);
   const double width = round_step((range.high - range.low) / std::clamp(2.0 * std::cbrt(largest), 10.0, 80.0));
   const double start = width * std::floor(range.low / width);
-  return {start, width, static_cast<std::size_t>((range.high - start) / width) + 1};
+  // The last bin includes its upper edge, so that a share of 100 % is not drawn beyond 100.
+  return {start, width, static_cast<std::size_t>(std::max(1.0, std::ceil((range.high - start) / width - 1e-9)))};
 }
 
 }  // namespace

@@ -83,7 +83,9 @@ class KeyFigure {
       trace.stations = stations_of(trace.runs, !factor_->values.empty() || factor_->kind == Factor::Kind::integer);
       keys.push_back({group.label, {trace.colour}});
     }
-    x_.logarithmic = x_.low > 0.0 && x_.high >= 50.0 * x_.low;
+    // An even draw from 0 spans decades too, by the chance of its least value.
+    const bool may_span_decades = !factor_->values.empty() || factor_->kind == Factor::Kind::log_uniform;
+    x_.logarithmic = may_span_decades && x_.low > 0.0 && x_.high >= 50.0 * x_.low;
     x_ = numeric_ ? x_.padded(0.04) : PlotAxis{false, -0.5, static_cast<double>(factor_->values.size()) - 0.5};
     bottom_ = svg_.legend(keys, 2.0);
   }

@@ -122,10 +122,7 @@ void verdict(Page& page, const CampaignResult& result) {
       {"Length", fmt::format("{}, {:.1f} s", count_of(rows.size(), "run"), result.duration_s())},
       {"Data", trial.simulated ? "Simulated: emulators stood in for devices, so these are not figures of hardware."
                                : "From the devices on the rig's ports."}};
-  if (rows.size() > 1) {
-    facts.push_back(
-        {"Pass rate", fmt::format("{}; with 95 % confidence, {}", percent_text(rate.share()), interval_text(rate))});
-  }
+  if (rows.size() > 1) facts.push_back({"Pass rate", pass_rate_text(result.heading.design, rate)});
   if (const Shard& shard = result.heading.shard; !shard.whole()) {
     facts.push_back({"Shard", fmt::format("{} of {}. hil merge judges the whole campaign.", shard.index, shard.count)});
   }

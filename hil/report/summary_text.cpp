@@ -87,8 +87,7 @@ std::string regression_text(const CampaignResult& result) {
 
 std::string many_runs_text(const CampaignResult& result, const PassRate& rate) {
   if (rate.runs < 2) return {};
-  std::string text =
-      fmt::format("Pass rate {}; with 95 % confidence, {}\n", percent_text(rate.share()), interval_text(rate));
+  std::string text = fmt::format("Pass rate {}\n", pass_rate_text(result.heading.design, rate));
   if (rate.passed < rate.runs && result.unfinished.empty() && !result.heading.command.empty()) {
     text += fmt::format("Worst run: {}\n", shell_command(result.heading.command_for(result.worst_runs().front()->run)));
   }

@@ -52,7 +52,13 @@ std::string path_data(std::span<const PlotPoint> points, bool joined) {
 }
 
 std::vector<PlotAxis::Tick> x_ticks(const PlotFrame& frame) {
-  return frame.x.ticks(frame.width / kPixelsPerTick / 1.2);
+  constexpr double kGapPx = 16.0;
+  const double wanted = frame.width / kPixelsPerTick / 1.2;
+  const std::vector<PlotAxis::Tick> ticks = frame.x.ticks(wanted);
+  double widest_px = 0.0;
+  for (const PlotAxis::Tick& tick : ticks) widest_px = std::max(widest_px, Svg::text_width(tick.label));
+  const bool crowded = (widest_px + kGapPx) * static_cast<double>(ticks.size()) > frame.width;
+  return crowded ? frame.x.ticks(wanted / 2.0) : ticks;
 }
 
 }  // namespace

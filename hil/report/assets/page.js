@@ -35,7 +35,9 @@ function append(parent, tag, className = "", text = "") {
 
 /** @param {number} value */
 function numberText(value, digits = 12) {
-  return String(Number(value.toPrecision(digits))).replace(/^-/, "−");
+  const rounded = Number(value.toPrecision(digits));
+  const lengthy = rounded !== 0 && Math.abs(rounded) < 1e-4;
+  return (lengthy ? rounded.toExponential() : String(rounded)).replace(/^-/, "−");
 }
 
 /**

@@ -52,6 +52,26 @@ TEST_CASE("the report of 10,000 runs is small, and keeps the one run that stands
   CHECK(xpath(files.page, fmt::format("count({}/*[contains(@d, ' {:.1f}h')])", panel, top_px)) == "1");
 }
 
+TEST_CASE("the worst runs show the metric that they missed, and no axis misleads") {
+  const Design design{1, 200, {{"current_m_s", Factor::Kind::uniform, {}, 0, 1}}};
+  CampaignResult result = made_campaign(design, [](std::size_t run) {
+    const auto varying = static_cast<double>(run);
+    return Metrics{
+        {"a_m", varying}, {"b_m", varying}, {"error_m", run == 7 ? 0.0456 : 0.001}, {"seen_fraction", varying / 200}};
+  });
+  result.heading.trial.criteria = {{"a_m", {}, 999.0}, {"b_m", {}, 999.0}, {"error_m", {}, 0.002}};
+  const CampaignFiles files(result);
+  CHECK(xpath(files.page, "count(//tr[starts-with(td, 'Run 7,')]/td[. = '45.6 mm'])") == "1");
+
+  const auto ticks = [&](std::string_view caption, std::string_view label) {
+    return xpath(files.page, fmt::format("count(//figure[contains(figcaption, '{}')]//*[name()='text'][. = '{}'])",
+                                         caption, label));
+  };
+  CHECK(ticks("Against current_m_s", "0.6") == "1");
+  CHECK(ticks("Spread of seen_fraction", "100") == "1");
+  CHECK(ticks("Spread of seen_fraction", "110") == "0");
+}
+
 TEST_CASE("a failure that the pass rate allows fails no form, and a rate that is not shown fails every one") {
   CampaignResult result =
       made_campaign({1, 50}, [](std::size_t run) { return Metrics{{"error_m", run == 3 ? 0.003 : 0.001}}; });
