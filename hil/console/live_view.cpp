@@ -1,10 +1,13 @@
 #include "hil/console/live_view.h"
 
+#include <Eigen/Geometry>
 #include <fmt/core.h>
 
+#include "estimation/geometry/angles.h"
 #include "hil/base/progress.h"
 #include "hil/console/json_text.h"
 #include "hil/log/topics.h"
+#include "hil/loop/beacon_target.h"
 #include "hil/report/escape.h"
 #include "hil/report/picture_url.h"
 #include "hil/report/pose_track.h"
@@ -19,6 +22,7 @@ constexpr Duration kFreshFor = 500ms;
 constexpr Duration kRateWindow = 2s;
 constexpr std::size_t kMostSamples = 3000;
 constexpr std::size_t kMostEvents = 200;
+constexpr std::string_view kFeatureTruth = "/truth/feature";
 
 template <class Record>
 bool is_a(const LogMessage& message) {
@@ -30,6 +34,13 @@ bool is_a(const LogMessage& message) {
 std::string role_of(const std::string& topic) { return topic.substr(1, topic.find('/', 1) - 1); }
 
 json six(const HonestyCheck::Vector& values) { return std::vector(values.begin(), values.end()); }
+
+/// A vehicle, whose z is up, points along its x. A tool or a camera that lies level points along its z.
+double heading_deg(const PoseRecord& pose) {
+  const Eigen::Matrix3d axes = Eigen::Quaterniond(pose.quaternion.data()).toRotationMatrix();
+  const Eigen::Vector3d ahead = axes.col(std::abs(axes(2, 2)) > axes.col(2).head<2>().norm() ? 0 : 2);
+  return estimation::degrees(std::atan2(ahead.y(), ahead.x()));
+}
 
 json device_json(const RunFacts::Device& device, std::string_view state, const std::deque<DeviceGlance>& glances) {
   json row{{"role", device.role}, {"model", device.model}, {"emulated", device.emulated}, {"state", state}};
@@ -73,6 +84,7 @@ void LiveView::take_pose(const LogMessage& message) {
   if (is_a<PoseRecord>(message)) {
     if (topic == topics::kTruth) poses_["truth"] = message.as<PoseRecord>();
     if (topic == topics::kReference) poses_["reference"] = message.as<PoseRecord>();
+    if (topic == TargetTruth::kTopic || topic == kFeatureTruth) poses_["target"] = message.as<PoseRecord>();
     if (is_of_subject("/truth/")) pairing_.add_truth(message.as<PoseRecord>());
   } else if (is_a<UncertainPoseRecord>(message) && is_of_subject("/estimate/")) {
     const auto estimate = message.as<UncertainPoseRecord>();
@@ -106,7 +118,9 @@ void LiveView::add_sample() {
       {"t", to_seconds(now_)}, {"lateness_s", to_seconds(worst_.lateness)}, {"work_s", to_seconds(worst_.work)}};
   for (const auto& [name, pose] : poses_) {
     if (now_ - pose.time > kFreshFor) continue;
-    sample[name] = {{"position_m", pose.position_m}, {"yaw_deg", timed_pose(pose).values[kYawIndex]}};
+    sample[name] = {{"position_m", pose.position_m},
+                    {"yaw_deg", timed_pose(pose).values[kYawIndex]},
+                    {"heading_deg", heading_deg(pose)}};
   }
   if (const auto& error = pairing_.latest(); error && now_ - error->time <= kFreshFor) {
     sample["error"] = six(error->error);

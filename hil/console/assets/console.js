@@ -10,7 +10,8 @@
  *   subject: string, stage: string, phase: string, verdict?: string, reason?: string, period_s: number, missed: number,
  *   devices: Device[], samples: Sample[], events: RunEvent[], outlines?: number[][][],
  *   spots: Record<string, number[][]>, pictures: Record<string, {t: number, url: string}>}} State
- * @typedef {{caption: HTMLElement, canvas: HTMLCanvasElement, picture: HTMLImageElement, taken?: number}} Camera
+ * @typedef {{caption: HTMLElement, canvas: HTMLCanvasElement, picture: HTMLImageElement, taken?: number,
+ *   spotted?: boolean}} Camera
  */
 
 const POLL_MS = 150;
@@ -72,6 +73,17 @@ function deviceRow({ role, model, emulated, state, trouble, rate_hz, latency_s, 
   return row;
 }
 
+function showPlan() {
+  const drawn = Object.entries(INKS).filter(([kind]) => samples.some((sample) => kind in sample));
+  const keys = drawn.flatMap(([kind, ink]) => {
+    const swatch = document.createElement("i");
+    swatch.style.color = ink;
+    return [swatch, `${kind} `];
+  });
+  element("legend").replaceChildren(...keys);
+  drawPlan(canvasOf("plan"), samples, outlines);
+}
+
 /** @param {State} state */
 function showErrors({ subject }) {
   element("subject").textContent = `${subject && `${subject}, `}with its 3-sigma band`;
@@ -123,8 +135,11 @@ async function showCameras(state) {
       camera.picture.src = state.pictures[role].url;
       await camera.picture.decode().catch(() => {});
     }
-    const age = camera.taken === undefined ? "" : `, on a picture ${(state.t - camera.taken).toFixed(0)} s old`;
-    camera.caption.textContent = `${spots.length} ${spots.length === 1 ? "spot" : "spots"} now${age}`;
+    // A camera that surveys the floor seeks no spots.
+    camera.spotted ||= spots.length > 0 || camera.taken === undefined;
+    const parts = camera.spotted ? [`${spots.length} ${spots.length === 1 ? "spot" : "spots"} now`] : [];
+    if (camera.taken !== undefined) parts.push(`a picture ${(state.t - camera.taken).toFixed(0)} s old`);
+    camera.caption.textContent = parts.join(", on ");
     drawCamera(camera.canvas, camera.picture, spots);
   }
 }
@@ -153,7 +168,7 @@ async function show(state) {
   showHeader(state);
   element("devices").replaceChildren(...state.devices.map(deviceRow));
   showEvents(state.events);
-  drawPlan(canvasOf("plan"), samples, outlines);
+  showPlan();
   showErrors(state);
   showTiming(state);
   await showCameras(state);

@@ -3,7 +3,7 @@
 "use strict";
 
 /**
- * @typedef {{position_m: number[], yaw_deg: number}} Pose
+ * @typedef {{position_m: number[], heading_deg: number}} Pose
  * @typedef {object} Sample
  * @property {number} t
  * @property {number} lateness_s
@@ -11,6 +11,7 @@
  * @property {Pose} [truth]
  * @property {Pose} [estimate]
  * @property {Pose} [reference]
+ * @property {Pose} [target]
  * @property {number[]} [error] x, y, z in metres, then the rotation in radians.
  * @property {number[]} [sigma]
  *
@@ -19,7 +20,7 @@
  * @typedef {{pen: CanvasRenderingContext2D, width: number, height: number}} Sheet
  */
 
-const INKS = { reference: "#e69f00", truth: "#222", estimate: "#0072b2" };
+const INKS = { target: "#009e73", reference: "#e69f00", truth: "#222", estimate: "#0072b2" };
 const WINDOW_S = 30;
 
 /** @param {HTMLCanvasElement} canvas @returns {Sheet} */
@@ -60,6 +61,10 @@ function drawLine(pen, points, ink, width = 1.5) {
 function drawText(pen, text, x, y, align = "left", ink = "#555") {
   pen.fillStyle = ink;
   pen.textAlign = align;
+  // A halo keeps it legible over a line.
+  pen.strokeStyle = "#fff";
+  pen.lineWidth = 3;
+  pen.strokeText(text, x, y);
   pen.fillText(text, x, y);
 }
 
@@ -85,8 +90,8 @@ function drawPlan(canvas, samples, outlines) {
     const pose = samples.at(-1)?.[kind];
     if (!pose) return;
     const [x, y] = place(pose.position_m);
-    const size = { reference: 20, truth: 16, estimate: 11 }[kind];
-    const corners = [0, 140, 220, 0].map((turn) => ((pose.yaw_deg + turn) * Math.PI) / 180);
+    const size = { target: 16, reference: 20, truth: 16, estimate: 11 }[kind];
+    const corners = [0, 140, 220, 0].map((turn) => ((pose.heading_deg + turn) * Math.PI) / 180);
     const reach = [1, 0.7, 0.7, 1];
     const marker = corners.map((angle, k) => [x + size * reach[k] * Math.cos(angle), y - size * reach[k] * Math.sin(angle)]);
     drawLine(pen, marker, INKS[kind], 2);
@@ -94,6 +99,15 @@ function drawPlan(canvas, samples, outlines) {
   const bar = roundUp(50 / scale);
   drawLine(pen, [[8, height - 6], [8 + bar * scale, height - 6]], "#555", 2);
   drawText(pen, `${bar} m; x to the right, y up`, 8, height - 12);
+}
+
+/** The top of a panel's scale. An estimator's start would flatten all that follows, so only the band's present width
+ * counts, and no error from when it was far wider. @param {Sample[]} samples @param {Panel} panel */
+function limitOf(samples, { lines, band = () => 0 }) {
+  const present = Math.max(0, ...samples.slice(-10).map(band).filter(Number.isFinite));
+  const settled = samples.filter((sample) => present === 0 || band(sample) <= 5 * present);
+  const sizes = settled.flatMap((sample) => lines.map(({ read }) => Math.abs(read(sample))));
+  return roundUp(Math.max(1e-3, present, ...sizes.filter(Number.isFinite)));
 }
 
 /** Panels above one another, over the last WINDOW_S seconds.
@@ -112,9 +126,7 @@ function drawPanels(canvas, samples, panels, ifEmpty) {
     drawText(pen, `${t} s`, xOf(t), height - 2, "center");
   }
   panels.forEach(({ label, lines, band }, i) => {
-    // A band that has since shrunk would flatten the line, so only its present width counts.
-    const sizes = recent.flatMap((sample) => lines.map(({ read }) => Math.abs(read(sample))));
-    const limit = roundUp(Math.max(1e-3, ...[...sizes, ...recent.slice(-10).map(band ?? (() => 0))].filter(Number.isFinite)));
+    const limit = limitOf(recent, panels[i]);
     const [top, bottom] = [i * pitch + 7, (i + 1) * pitch - 9];
     const zero = band ? (top + bottom) / 2 : bottom;
     /** @param {number} value */

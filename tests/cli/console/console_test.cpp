@@ -95,6 +95,8 @@ TEST_CASE("in Chromium the arm's camera is shown with its spot") {
   CHECK(seen["problems"].empty());
   CHECK(has(seen["camera"].get<std::string>(), "1 spot now, on a picture"));
   CHECK(seen["coloured"]["camera"] > 30);
+  CHECK(seen["legend"] == "target reference truth ");
+  CHECK(std::abs(seen["heading_deg"].get<double>()) < 45.0);  // The tool points at the panel, along x.
   CHECK(run.wait().status == 3);
 }
 

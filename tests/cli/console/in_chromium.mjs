@@ -28,6 +28,8 @@ const seen = await page.evaluate(() => ({
   title: document.querySelector("h1").textContent,
   phase: document.querySelector("#phase").textContent,
   devices: [...document.querySelectorAll("#devices tr")].map((row) => `${row.cells[0].textContent} ${row.cells[1].textContent}`),
+  legend: document.querySelector("#legend").textContent,
+  heading_deg: samples.at(-1).truth.heading_deg,
   camera: document.querySelector("#cameras").textContent,
   events: document.querySelector("#events").textContent,
   markup: document.querySelectorAll("h1 *, #events li *").length,
