@@ -34,7 +34,7 @@ RandomSearch::Result RandomSearch::run(const Scene& scene, const SearchOptions& 
   for (std::size_t first = 0; first + options.count <= sites.size(); first += options.count, progress.advance()) {
     std::vector<Beacon> beacons;
     for (const Site& site : std::span(sites).subspan(first, options.count)) {
-      beacons.push_back(scene.beacon_at(scene.hull().facing_out(site).value_or(site)));
+      beacons.push_back(scene.beacon_at(scene.facing_out(site).value_or(site)));
     }
     std::size_t without_pose = 0;
     double largest_m3 = 0.0;

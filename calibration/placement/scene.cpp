@@ -14,6 +14,15 @@ Eigen::Vector3d draw_in(const Eigen::AlignedBox3d& box, double at_ends, Random& 
   return box.min() + shares.cwiseProduct(box.sizes());
 }
 
+View view_of(const SceneOptions& options, const Eigen::Vector3d& position_m, const Eigen::Vector3d& attitude_deg) {
+  const auto about = [&](int axis) {
+    return estimation::rotation_by(estimation::radians(attitude_deg[axis]) * Eigen::Vector3d::Unit(axis));
+  };
+  Eigen::Isometry3d pose(Eigen::Translation3d{position_m});
+  pose.linear() = options.poses.camera_R_level * about(2) * about(1) * about(0) * options.poses.vehicle_R_hull;
+  return {pose, options.origin_m - pose.linear().transpose() * position_m};
+}
+
 }  // namespace
 
 std::vector<View> Scene::draw_views(std::size_t count, Random& random, double at_ends) const {
@@ -26,19 +35,24 @@ std::vector<View> Scene::draw_views(std::size_t count, Random& random, double at
     const auto pixel = camera_.project(position_m);
     if (!pixel || !camera_.in_picture(*pixel)) continue;
 
-    const Eigen::Vector3d attitude_deg = draw_in(range.attitude_deg, at_ends, random);
-    const auto about = [&](int axis) {
-      return estimation::rotation_by(estimation::radians(attitude_deg[axis]) * Eigen::Vector3d::Unit(axis));
-    };
-    Eigen::Isometry3d pose(Eigen::Translation3d{position_m});
-    pose.linear() = range.camera_R_level * about(2) * about(1) * about(0) * range.vehicle_R_hull;
-    views.push_back({pose, options_.origin_m - pose.linear().transpose() * position_m});
+    views.push_back(view_of(options_, position_m, draw_in(range.attitude_deg, at_ends, random)));
   }
   return views;
 }
 
 Beacon Scene::beacon_at(const Site& site) const {
   return {.position_m = site.position_m, .axis = site.normal, .half_angle_rad = options_.beam_rad / 2.0};
+}
+
+std::optional<Site> Scene::facing_out(const Site& site) const {
+  std::optional<Site> outward = hull_->facing_out(site);
+  if (!outward) return std::nullopt;
+  const View usual = view_of(options_, options_.poses.position_m.center(), options_.poses.attitude_deg.center());
+  const Eigen::Vector3d to_camera_m = usual.camera_m - site.position_m;
+  const Site back{site.position_m, -outward->normal};
+  const bool open =
+      back.normal.dot(to_camera_m) > 0.0 && !hull_->blocks(back, back.normal) && !hull_->blocks(back, to_camera_m);
+  return open ? back : outward;
 }
 
 bool Scene::hides_anything() const {

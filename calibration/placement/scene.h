@@ -57,6 +57,8 @@ class Scene {
   [[nodiscard]] std::vector<View> draw_views(std::size_t count, Random& random, double at_ends = 0.0) const;
 
   [[nodiscard]] Beacon beacon_at(const Site& site) const;
+  /// The same site, facing open water; on a sheet, which has two such sides, the camera. Nothing for a buried one.
+  [[nodiscard]] std::optional<Site> facing_out(const Site& site) const;
   /// False where every beacon is seen in every view.
   [[nodiscard]] bool hides_anything() const;
   [[nodiscard]] bool sees(const View& view, const Beacon& beacon) const;

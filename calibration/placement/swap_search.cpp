@@ -137,7 +137,7 @@ class SwapSearch {
   const Offer& offer(std::size_t site) {
     std::optional<Offer>& known = offers_[site];
     if (known) return *known;
-    const std::optional<Site> outward = scene_.hull().facing_out(sites_[site]);
+    const std::optional<Site> outward = scene_.facing_out(sites_[site]);
     known = {.buried = !outward, .beacon = scene_.beacon_at(outward.value_or(sites_[site]))};
     if (!hiding_) known->seen.set();
     for (std::size_t pose = 0; hiding_ && outward && pose < kSearchPoses; ++pose) {

@@ -57,7 +57,7 @@ void mount_on_hull(const placement::Scene& scene, PlacedBeacons& placed, std::ve
   for (std::size_t i = 0; i < placed.beacons.size(); ++i) {
     Beacon& beacon = placed.beacons[i];
     const placement::Site nearest = scene.hull().nearest(beacon.position_m);
-    if (beacon.axis.isZero(0.0)) beacon.axis = scene.hull().facing_out(nearest).value_or(nearest).normal;
+    if (beacon.axis.isZero(0.0)) beacon.axis = scene.facing_out(nearest).value_or(nearest).normal;
     beacon.axis.normalize();
     if (const double gap_m = (nearest.position_m - beacon.position_m).norm();
         gap_m > kFarShare * scene.hull().length_m()) {

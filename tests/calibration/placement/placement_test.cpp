@@ -109,6 +109,14 @@ TEST_CASE("a hull knows its outside, whichever way its faces are wound, and what
   CHECK_FALSE(hull.blocks(on_deck, {1.0, 0.0, 0.0}));
 }
 
+TEST_CASE("beacons on a sheet face the camera, whichever way it is wound") {
+  for (const double side : {-0.3, 0.3}) {
+    const Hull sheet({{Vector3d(-0.5, -side, 0.0), Vector3d(0.5, 0.0, 0.0), Vector3d(-0.5, side, 0.0)}});
+    const Scene scene(sheet, {});
+    CHECK(assess(scene, search_by_swaps(scene, {}, 0.05)).four_seen_fraction == 1.0);
+  }
+}
+
 TEST_CASE("the volume is that of the inverse's position block, and simulated pictures bear it out") {
   const Hull hull = towered_hull();
   const Scene scene(hull, as_in_the_paper());
