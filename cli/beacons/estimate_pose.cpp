@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "cli/beacons/pose_results.h"
+#include "cli/beacons/wrong_ids.h"
 #include "cli/commands/commands.h"
 #include "cli/output_folder.h"
 #include "devices/camera/camera_file.h"
@@ -53,14 +54,12 @@ void sum_poses_up(Recording& recording, PoseResults& results, Outcome& outcome) 
   std::map<std::pair<bool, std::string_view>, std::size_t> causes;
   Sample ranges_m;
   Sample residuals_px;
-  Sample noise_scales;
   for (const FramePose& pose : results.poses) {
     ++statuses[pose.status];
     if (!pose.cause.empty()) ++causes[{pose.ambiguous, pose.cause}];
     if (!pose.camera_T_target) continue;
     ranges_m.add(pose.camera_T_target->translation().norm());
     residuals_px.add(pose.rms_px);
-    noise_scales.add(pose.noise_scale);
   }
   const std::size_t found = ranges_m.values().size();
   const std::size_t ambiguous = std::ranges::count(results.poses, true, &FramePose::ambiguous);
@@ -82,12 +81,24 @@ void sum_poses_up(Recording& recording, PoseResults& results, Outcome& outcome) 
   results.remarks.push_back(fmt::format("Median range {}, and residual {} px.",
                                         format_quantity("range_m", ranges_m.median()),
                                         format_number(*residuals_px.median())));
-  if (*noise_scales.median() > 1.0) {
-    recording.warnings.push_back(
-        fmt::format("the residuals are {:.1f} times what the sigmas allow, and the covariances are widened to match; "
-                    "check --sigma-px, the calibration, the beacons' places and ids, and any ranges and attitudes",
-                    *noise_scales.median()));
+}
+
+/// With four beacons, sigmas that are half of what they should be show in no single frame, but they do in many.
+void tell_of_misfit(Recording& recording, const PoseResults& results) {
+  Sample misfits;
+  std::size_t widened = 0;
+  for (const FramePose& pose : results.poses) {
+    if (pose.misfit) misfits.add(*pose.misfit);
+    widened += pose.noise_scale > 1.0 ? 1 : 0;
   }
+  const std::size_t count = misfits.values().size();
+  if (count == 0) return;
+  const bool beyond_chance = 2 * widened > count || *misfits.median() > 1.25 + 3.0 / std::sqrt(count);
+  if (!beyond_chance) return;
+  recording.warnings.push_back(fmt::format(
+      "the residuals are {:.1f} times what the sigmas allow, and {} of {} covariances are widened to match; "
+      "check --sigma-px, the calibration, the beacons' places and ids, and any ranges and attitudes",
+      *misfits.median(), widened, count));
 }
 
 void score_poses(const std::string& path, const TrajectoryFile& truth, Recording& recording, PoseResults& results,
@@ -128,7 +139,8 @@ class EstimatePose final : public Command {
          {"--images DIR", "Pictures to find the lights in, in place of --pixels", &images_},
          {"--ranges FILE", "Ranges to the target: t,range", &ranges_},
          {"--attitudes FILE", "The target's attitude in the camera: t,qx,qy,qz,qw", &attitudes_},
-         {"--sigma-px PX", "Noise of a pixel on each axis; without it 1, or more if the data show more", &sigma_px_},
+         {"--sigma-px PX", "Noise of a pixel on each axis; without it 1, or with --track what the data show",
+          &sigma_px_},
          {"--sigma-range-m M", "Noise of a range", &range_.sigma_m},
          {"--sigma-attitude-deg DEG", "Noise of an attitude about each axis", &sigma_attitude_deg_},
          {"--range-from X,Y,Z", "Where ranges are measured from, in the camera's frame", &range_from_},
@@ -158,12 +170,15 @@ class EstimatePose final : public Command {
 
     Outcome outcome{.json = {{"method", track_ ? "track" : method_}}};
     PoseResults results;
+    choose_among_repeats(recording);
     name_by_codes(recording, results, outcome.json);
-    results.poses = track_ ? track_frames(recording, tracker_options(recording, results))
+    results.poses = track_ ? track_frames(recording, tracker_options(recording, results), from_seconds(max_gap_s_))
                            : solve_each_frame(recording, {sigma_px_.value_or(kUsualSigmaPx), start_named(method_)},
                                               from_seconds(max_gap_s_));
     sum_poses_up(recording, results, outcome);
-    if (!truth_.empty()) score_poses(truth_, truth, recording, results, outcome.json);
+    tell_of_misfit(recording, results);
+    if (!truth_.empty() && outcome.code != ExitCode::failed)
+      score_poses(truth_, truth, recording, results, outcome.json);
     for (const std::string& warning : recording.warnings) warn(warning);
 
     const std::filesystem::path folder = out_.create("estimate-pose");

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "cli/beacons/statistics.h"
+#include "cli/beacons/wrong_ids.h"
 #include "estimation/beacons/blink_reader.h"
 #include "estimation/beacons/locate.h"
 #include "estimation/beacons/pose_cost.h"
@@ -24,18 +25,32 @@ void measure_residual(const Recording& recording, const Frame& frame, FramePose&
   pose.rms_px = misses.rms().value_or(0.0);
 }
 
+bool has_every_id(const Frame& frame) {
+  return frame.named_by_user && std::ranges::count(frame.lights, Light::kUnnamed, &Light::name) == 0;
+}
+
+/// The root of the cost over its median under the stated noise (Wilson and Hilferty).
+std::optional<double> misfit_of(const PoseSolution& solution) {
+  if (solution.freedoms <= 0) return std::nullopt;
+  return std::sqrt(solution.best.cost / (solution.freedoms * std::pow(1.0 - 2.0 / (9.0 * solution.freedoms), 3)));
+}
+
+double usual_misfit(std::span<const FramePose> poses) {
+  Sample misfits;
+  for (const FramePose& pose : poses) {
+    if (pose.misfit) misfits.add(*pose.misfit);
+  }
+  return std::max(misfits.median().value_or(1.0), 1.0);
+}
+
 FramePose solve_frame(const Recording& recording, const Frame& frame, const Aids& aids, const PoseOptions& options) {
   const Layout& layout = recording.beacons.layout;
   FramePose pose;
   Location location;
-  if (frame.named_by_user && std::ranges::count(frame.lights, Light::kUnnamed, &Light::name) == 0) {
+  if (has_every_id(frame)) {
     // There may be more of these than a search can take.
-    std::vector<Sighting> sightings;
-    for (const Light& light : frame.lights) {
-      sightings.push_back({layout[light.name].position_m, light.pixel});
-      pose.names.push_back(light.name);
-    }
-    location.pose = solve_pose(recording.camera, sightings, aids, options);
+    for (const Light& light : frame.lights) pose.names.push_back(light.name >= 0 ? light.name : Light::kUnnamed);
+    location.pose = solve_pose(recording.camera, named_sightings(layout, frame.lights), aids, options);
   } else {
     location = locate_target(recording.camera, layout, frame.lights, aids, options);
     pose.names.assign(location.names.of_lights().begin(), location.names.of_lights().end());
@@ -53,12 +68,44 @@ FramePose solve_frame(const Recording& recording, const Frame& frame, const Aids
   pose.camera_T_target = solution.best.camera_T_target;
   pose.covariance = solution.covariance;
   pose.noise_scale = solution.noise_scale;
+  pose.misfit = misfit_of(solution);
+  pose.freedoms = solution.freedoms;
   pose.ambiguous = solution.status == PoseStatus::ambiguous;
   if (solution.rival) pose.rival = solution.rival->camera_T_target;
   if (pose.ambiguous && !solution.rival) pose.cause = "the pixels barely determine the pose";
   if (location.names_in_doubt) pose.cause = "the lights could be other beacons, as in a symmetric layout, or strays";
   measure_residual(recording, frame, pose);
   return pose;
+}
+
+/// Solves a frame again without its wrong ids, if its residuals are no noise, and flags it where that does not help.
+/// `usual` is the recording's misfit, since the sigmas may be too small for all its frames.
+void mend_frame(const Recording& recording, const Frame& frame, const Aids& aids, const PoseOptions& options,
+                double usual, FramePose& pose) {
+  // Among many ways to leave lights out, four beacons often fit one by chance, and five now and then.
+  constexpr std::size_t kBeyondChance = 6;
+  constexpr double kFarBetter = 8.0;
+  const double misfit = pose.misfit.value_or(pose.status == name_of(PoseStatus::no_fit) ? HUGE_VAL : 0.0);
+  if (!has_every_id(frame) || misfit < kGrossMisfit) return;
+  // With few measurements to spare, noise alone spreads the misfit widely.
+  const bool odd = misfit > usual * std::max(kGrossMisfit, 1.0 + 4.0 / std::sqrt(std::max(pose.freedoms, 1)));
+  const auto flag = [&](std::string_view cause) {
+    if (!pose.camera_T_target) return;
+    pose.ambiguous = true;
+    pose.status = name_of(PoseStatus::ambiguous);
+    pose.cause = cause;
+  };
+
+  const std::optional<Frame> rest = without_wrong_ids(recording, frame, aids, options.sigma_px * (odd ? usual : 1.0));
+  const FramePose mended = rest ? solve_frame(recording, *rest, aids, options) : FramePose{};
+  // An id that is wrong in most frames makes none of them odd, and shows only by how much better the rest fit.
+  const double to_beat = odd ? kGrossMisfit * usual : misfit / kFarBetter;
+  if (mended.misfit && *mended.misfit < to_beat && (odd || mended.beacons() >= kBeyondChance - 1)) {
+    pose = mended;
+    if (pose.beacons() < kBeyondChance) flag("some ids do not fit, and too few are left to be sure which");
+  } else if (odd) {
+    flag("the residuals are far beyond the noise, so an id, a range or an attitude is wrong");
+  }
 }
 
 /// The nearest of `items` in time, of which there must be one.
@@ -80,6 +127,25 @@ std::optional<Reading> reading_for(const Frame& frame, const std::vector<Frame>&
   return paired ? std::optional(nearest.reading) : std::nullopt;
 }
 
+template <class Reading>
+void tell_of_unpaired(Recording& recording, std::string_view what, const std::vector<Stamped<Reading>>& readings,
+                      Duration max_gap) {
+  Sample gaps_s;
+  std::size_t paired = 0;
+  for (const Frame& frame : recording.frames) {
+    if (readings.empty()) return;
+    gaps_s.add(to_seconds(abs(nearest_in_time(readings, frame.time).time - frame.time)));
+    paired += reading_for(frame, recording.frames, readings, max_gap) ? 1 : 0;
+  }
+  if (paired == recording.frames.size()) return;
+  const std::string advice =
+      paired > 0
+          ? "--track carries it to the others"
+          : fmt::format("the nearest is usually {:.3g} s away, so raise it or check the clocks", *gaps_s.median());
+  recording.warnings.push_back(
+      fmt::format("{} of {} frames have {} within --max-gap; {}", paired, recording.frames.size(), what, advice));
+}
+
 /// Hands a tracker its readings in the order of time.
 class ReadingFeed {
  public:
@@ -94,6 +160,12 @@ class ReadingFeed {
       const auto& [time, attitude] = recording_.attitudes[attitudes_];
       count(tracker.add_attitude(recording_.seconds(time), attitude));
     }
+  }
+
+  /// Which kinds it has handed over so far.
+  [[nodiscard]] Aids kinds() const {
+    return {ranges_ > 0 ? std::optional(Range{}) : std::nullopt,
+            attitudes_ > 0 ? std::optional(Attitude{}) : std::nullopt};
   }
 
   void tell(std::vector<std::string>& warnings) const {
@@ -141,27 +213,26 @@ std::size_t read_blink_codes(Recording& recording, double bit_s) {
 std::vector<FramePose> solve_each_frame(Recording& recording, const PoseOptions& options, Duration max_gap) {
   std::vector<FramePose> poses;
   poses.reserve(recording.frames.size());
-  std::array<std::size_t, 2> used{};
+  const auto aids_of = [&](const Frame& frame) {
+    return Aids{reading_for(frame, recording.frames, recording.ranges, max_gap),
+                reading_for(frame, recording.frames, recording.attitudes, max_gap)};
+  };
   Progress progress("Solving", recording.frames.size());
   for (const Frame& frame : recording.frames) {
-    const Aids aids{reading_for(frame, recording.frames, recording.ranges, max_gap),
-                    reading_for(frame, recording.frames, recording.attitudes, max_gap)};
-    used[0] += aids.range ? 1 : 0;
-    used[1] += aids.attitude ? 1 : 0;
-    poses.push_back(solve_frame(recording, frame, aids, options));
+    poses.push_back(solve_frame(recording, frame, aids_of(frame), options));
     progress.advance();
   }
-  const auto tell = [&](std::string_view what, std::size_t given, std::size_t paired) {
-    if (given == 0 || paired == poses.size()) return;
-    recording.warnings.push_back(fmt::format("{} of {} frames have {} within --max-gap; {}", paired, poses.size(), what,
-                                             paired == 0 ? "check the clocks" : "--track carries it to the others"));
-  };
-  tell("a range", recording.ranges.size(), used[0]);
-  tell("an attitude", recording.attitudes.size(), used[1]);
+  const double usual = usual_misfit(poses);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    mend_frame(recording, recording.frames[i], aids_of(recording.frames[i]), options, usual, poses[i]);
+  }
+  tell_of_unpaired(recording, "a range", recording.ranges, max_gap);
+  tell_of_unpaired(recording, "an attitude", recording.attitudes, max_gap);
+  tell_of_unused_ids(recording, poses, 0.0);
   return poses;
 }
 
-std::vector<FramePose> track_frames(Recording& recording, const TrackerOptions& options) {
+std::vector<FramePose> track_frames(Recording& recording, const TrackerOptions& options, Duration max_gap) {
   Tracker tracker(recording.camera, recording.beacons.layout, options);
   ReadingFeed feed(recording);
   std::vector<FramePose> poses;
@@ -171,7 +242,7 @@ std::vector<FramePose> track_frames(Recording& recording, const TrackerOptions& 
     // A reading of the picture's own time is best fused after it, but may be needed to begin a track.
     const double time_s = recording.seconds(frame.time);
     const bool lost = tracker.estimate(time_s).status == TrackStatus::lost;
-    feed.feed(tracker, frame.time + (lost ? 1ns : 0ns));
+    feed.feed(tracker, frame.time + (lost ? max_gap + 1ns : 0ns));
     tracker.add_picture(time_s, frame.lights);
     feed.feed(tracker, frame.time + 1ns);
 
@@ -181,8 +252,7 @@ std::vector<FramePose> track_frames(Recording& recording, const TrackerOptions& 
     pose.names.resize(frame.lights.size(), Light::kUnnamed);
     progress.advance();
     if (estimate.status == TrackStatus::lost) {
-      const Aids aids{recording.ranges.empty() ? std::nullopt : std::optional(Range{}),
-                      recording.attitudes.empty() ? std::nullopt : std::optional(Attitude{})};
+      const Aids aids = feed.kinds();
       const bool collinear = recording.beacons.layout.collinear() && !aids.attitude;
       const PoseStatus if_enough = collinear ? PoseStatus::collinear : PoseStatus::no_fit;
       pose.cause = cause_of(frame.lights.size() < aids.beacons_needed() ? PoseStatus::too_few : if_enough);
@@ -195,17 +265,19 @@ std::vector<FramePose> track_frames(Recording& recording, const TrackerOptions& 
     measure_residual(recording, frame, pose);
   }
   feed.tell(recording.warnings);
+  // The filter's gate turns a few right pixels away too.
+  tell_of_unused_ids(recording, poses, 0.01);
   return poses;
 }
 
 double noise_in_frames(const Recording& recording, double sigma_px) {
-  constexpr std::size_t kMostFrames = 7;
-  Sample scales;
-  for (std::size_t i = 0; i < recording.frames.size(); i += 1 + recording.frames.size() / kMostFrames) {
-    const FramePose pose = solve_frame(recording, recording.frames[i], {}, {.sigma_px = sigma_px});
-    if (pose.camera_T_target) scales.add(pose.noise_scale);
+  // Naming lights takes far longer than a pose.
+  const std::size_t most_frames = std::ranges::all_of(recording.frames, has_every_id) ? 200 : 7;
+  std::vector<FramePose> poses;
+  for (std::size_t i = 0; i < recording.frames.size(); i += 1 + recording.frames.size() / most_frames) {
+    poses.push_back(solve_frame(recording, recording.frames[i], {}, {.sigma_px = sigma_px}));
   }
-  return sigma_px * scales.median().value_or(1.0);
+  return sigma_px * usual_misfit(poses);
 }
 
 }  // namespace hil::cli::beacons

@@ -18,6 +18,8 @@ struct FramePose {
   estimation::Matrix6d covariance = estimation::Matrix6d::Zero();
   bool ambiguous = false;
   double noise_scale = 1.0;
+  std::optional<double> misfit;  ///< The residuals over their sigmas, where there are any to spare. Its median is 1.
+  int freedoms = 0;
   std::vector<int> names;  ///< The beacon that each light was taken for, or Light::kUnnamed.
   double rms_px = 0.0;     ///< Of the distance between each such light and its beacon.
 
@@ -32,9 +34,10 @@ std::size_t read_blink_codes(Recording& recording, double bit_s);
 
 /// A reading goes with the nearest frame, if that is within `max_gap`. Adds to the recording's warnings.
 std::vector<FramePose> solve_each_frame(Recording& recording, const PoseOptions& options, Duration max_gap);
-std::vector<FramePose> track_frames(Recording& recording, const TrackerOptions& options);
+/// A track may begin with readings that are up to `max_gap` later than its first frame.
+std::vector<FramePose> track_frames(Recording& recording, const TrackerOptions& options, Duration max_gap);
 
-/// The pixel noise that a few frames show when solved alone, and at least `sigma_px`.
+/// The pixel noise that some of the frames show when solved alone, and at least `sigma_px`.
 double noise_in_frames(const Recording& recording, double sigma_px);
 
 }  // namespace hil::cli::beacons

@@ -84,6 +84,8 @@ void draw_history(const Recording& recording, const PoseResults& results, Page& 
   panels[2].lines[2].stroke = Stroke::dots;
   for (std::size_t i = 0; i < results.poses.size(); ++i) {
     const FramePose& pose = results.poses[i];
+    // A steady count would lie on the frame.
+    panels[2].y_max = std::max(panels[2].y_max.value_or(0.0), 1.15 * static_cast<double>(pose.names.size()));
     const double time_s = recording.seconds(recording.frames[i].time);
     estimation::Vector6d values = estimation::Vector6d::Constant(kNone);
     if (pose.camera_T_target) values = pose_error(*pose.camera_T_target, Eigen::Isometry3d::Identity());

@@ -70,7 +70,7 @@ void check_picture_size(const estimation::Intrinsics& in, const estimation::Imag
 
 void Recording::read_pixels(const std::string& path) {
   const Table table = pixel_table(path);
-  OddRows repeated("this row repeats a time stamp and id, and is dropped");
+  OddRows repeated("this row repeats a time stamp and id; the one that fits worse, or else the later, is dropped");
   OddRows foreign(fmt::format("this id is not in {}, so the row is taken for another target's", beacons.path));
   OddRows no_ray("dropped a pixel that lies beyond the field of the camera's model");
   OddRows outside("a pixel lies outside the calibration's picture; is it the right calibration?");
@@ -87,6 +87,7 @@ void Recording::read_pixels(const std::string& path) {
       no_ray.add(table.origin(row));
     } else if (light.name >= 0 && std::ranges::count(frame.lights, light.name, &Light::name) > 0) {
       repeated.add(table.origin(row));
+      frame.repeats.push_back(light);
     } else {
       if (!camera.in_picture(light.pixel, -2.0)) outside.add(table.origin(row));
       frame.named_by_user = frame.named_by_user || light.name >= 0;
@@ -96,6 +97,10 @@ void Recording::read_pixels(const std::string& path) {
   if (foreign.count() == table.size()) throw InputError({path}, "none of its ids is in " + beacons.path);
   for (const OddRows* odd : {&repeated, &foreign, &no_ray, &outside}) odd->tell(warnings);
   for (auto& [time, frame] : by_time) frames.push_back(std::move(frame));
+  if (beacons.ids.size() >= 4 && table.size() >= 4 && 2 * frames.size() > table.size() && ranges.empty() &&
+      attitudes.empty()) {
+    warnings.push_back(fmt::format("{}: most rows have a time of their own; those of one picture must share it", path));
+  }
 }
 
 void Recording::read_pictures(const std::string& folder, double rate_hz, const devices::SpotDetectorOptions& options) {

@@ -19,6 +19,7 @@ struct Frame {
   std::vector<Light> lights;
   std::filesystem::path picture;  ///< Empty where only pixels were given.
   bool named_by_user = false;
+  std::vector<Light> repeats;  ///< Left out, since one of `lights` has the same id.
 };
 
 template <class Reading>

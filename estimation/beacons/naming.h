@@ -53,6 +53,9 @@ constexpr double kBeamMarginRad = 0.2;
 /// What a match is worth besides, where the light came with the beacon's name.
 constexpr double kWorthOfName = 10.0;
 
+/// Residuals that are this many times their sigmas are no noise: a name or a reading is wrong.
+constexpr double kGrossMisfit = 3.0;
+
 /// Twice the log of the odds that a light which is just where a beacon was expected, give or take this variance on
 /// each axis, is that beacon and not a stray.
 double worth_of_match(double variance_px2);

@@ -1,3 +1,5 @@
+#include <functional>
+
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -110,6 +112,86 @@ TEST_CASE("estimate pose needs one beacon with range and attitude, by each metho
   files.refused(1, "too few beacons", {"--track"});
   files.refused(1, "check the clocks", {"--attitudes", attitudes, "--ranges", files.scratch.write("r.csv", "5,4\n")});
   files.refused(2, "needs --ranges and --attitudes", {"--method", "multi-sensor"});
+}
+
+TEST_CASE("estimate pose pairs readings whose stamps are a little late, and says how late others are") {
+  const PoseFiles files(1, true);
+  const auto late = [&](const char* name, std::string table, const char* digits) {
+    for (std::size_t at = table.find("\n1"); at != std::string::npos; at = table.find("\n1", at + 1)) {
+      table.insert(table.find(',', at), digits);
+    }
+    return files.scratch.write(name, table);
+  };
+  const std::vector<std::string> readings{"--ranges", late("r.csv", files.ranges, "03"), "--attitudes",
+                                          late("a.csv", files.attitudes, "2")};
+  for (const char* how : {"--method=default", "--track"}) {
+    std::vector<std::string> words = readings;
+    words.emplace_back(how);
+    CHECK(files.result(words)["poses"] == 60);
+  }
+  files.refused(1, "usually 0.003 s away", {readings[0], readings[1], "--max-gap", "0.001"});
+}
+
+/// Six beacons that stand 3 m away for 20 frames. `spoil` may change the pixels of each, or add to its rows.
+void spoil_files(PoseFiles& files, const std::function<std::string(int, std::vector<Eigen::Vector2d>&)>& spoil) {
+  std::vector<Eigen::Vector3d> beacons = kPoseBeacons;
+  beacons.emplace_back(-0.25, -0.2, 0.1);
+  files.beacons = files.pixels = files.truth = "";
+  for (std::size_t i = 0; i < beacons.size(); ++i) {
+    files.beacons += fmt::format("{},{},{},{}\n", i, beacons[i].x(), beacons[i].y(), beacons[i].z());
+  }
+  for (int step = 0; step < 20; ++step) {
+    std::vector<Eigen::Vector2d> pixels;
+    for (const Eigen::Vector3d& beacon : beacons) {
+      pixels.push_back(cli::beacons::scenario_camera().project(beacon + Eigen::Vector3d(0.0, 0.0, 3.0)).value());
+    }
+    files.pixels += spoil(step, pixels);
+    for (std::size_t i = 0; i < pixels.size(); ++i) {
+      files.pixels += fmt::format("{},{},{},{}\n", step / 10.0, i, pixels[i].x(), pixels[i].y());
+    }
+    files.truth += fmt::format("{} 0 0 3 0 0 0 1\n", step / 10.0);
+  }
+}
+
+TEST_CASE("estimate pose leaves out pixels with wrong ids, and says so") {
+  const auto mixed_up = [](int step, std::vector<Eigen::Vector2d>& pixels) {
+    if (step % 4 == 3) std::swap(pixels[1], pixels[4]);
+    return "";
+  };
+  const auto always_astray = [](int /*step*/, std::vector<Eigen::Vector2d>& pixels) {
+    pixels[2].x() += 60.0;
+    return "";
+  };
+  const auto reflected = [](int step, std::vector<Eigen::Vector2d>& pixels) {
+    return fmt::format("{},2,{},{}\n", step / 10.0, pixels[2].x() + 4.0, pixels[2].y());
+  };
+  for (const char* how : {"--method=default", "--track"}) {
+    const auto check = [&](const auto& spoil, const char* warning) {
+      PoseFiles files(0, true);
+      spoil_files(files, spoil);
+      const Finished run = files.run({how, "--sigma-px", "1"});
+      CAPTURE(how);
+      CHECK_MESSAGE(run.err.find(warning) != std::string::npos, run.err);
+      CHECK(nlohmann::json::parse(run.out).at("max_error_deg") < 0.01);
+    };
+    check(mixed_up, "10 of 120 pixels do not fit their ids");
+    check(always_astray, "most often id '2'");
+    check(reflected, "repeats a time stamp and id");
+  }
+}
+
+TEST_CASE("estimate pose sees in many frames of four beacons that the sigma is too small") {
+  const PoseFiles files(4, true);
+  CHECK(files.run({"--sigma-px", "0.2"}).err.find("times what the sigmas allow") != std::string::npos);
+  CHECK(files.run({"--sigma-px", "0.5"}).err.empty());
+}
+
+TEST_CASE("estimate pose flags a frame whose range is wild") {
+  const PoseFiles files(5, true);
+  const std::string ranges = files.scratch.write("r.csv", "1700000001.0,9\n");
+  const auto json = files.result({"--ranges", ranges, "--sigma-px", "0.5"});
+  CHECK(json["statuses"]["ambiguous"] == 1);
+  CHECK(json["statuses"]["ok"] == 59);
 }
 
 TEST_CASE("estimate pose writes an ambiguous pose, flags it, and still succeeds") {
