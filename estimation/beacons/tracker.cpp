@@ -87,6 +87,7 @@ class Tracker::Bank {
     time_s_ = time_s;
     light_count_ = lights.size();
     ++picture_count_;
+    if (has_leapt(since_last, lights)) lights = {};
 
     for (Track& track : tracks_) follow(track, since_last, lights);
     weigh_picture();
@@ -164,6 +165,15 @@ class Tracker::Bank {
     filter.set_agility(agility);
     filter.predict(interval);
     return match_lights(camera_, layout_, lights, filter.camera_T_target(), filter.covariance(), options_.sigma_px);
+  }
+
+  // Taken as a manoeuvre or as a new find, one shifted picture would leave the track with a wild velocity.
+  [[nodiscard]] bool has_leapt(const Interval& since_last, std::span<const Light> lights) const {
+    if (tracks_.empty() || lights.size() < 3) return false;
+    const Track& leader = tracks_.front();
+    if (time_s_ - leader.held_s > options_.max_leap_s) return false;
+    TargetFilter filter = leader.filter;
+    return predict(filter, filter.agility(), since_last, lights).names.count() < 3;
   }
 
   // A target that moves more wildly than stated would drag its filter behind it, and then lose it. So a picture that
@@ -251,14 +261,24 @@ class Tracker::Bank {
     return naming.names.count() + given > leader.support && (given > 0 || same_lights || (near && !leader_is_held));
   }
 
+  /// By how much the pixels' sigma must grow for one pose to fit these names.
+  [[nodiscard]] double noise_scale_of(const Names& names, std::span<const Light> lights) const {
+    const Sightings sightings = sightings_of(layout_, lights, names);
+    const PoseSolution solution = solve_pose(camera_, as_span(sightings), {}, {.sigma_px = options_.sigma_px});
+    return solution.status == PoseStatus::no_fit ? std::numeric_limits<double>::infinity() : solution.noise_scale;
+  }
+
   void search(std::span<const Light> lights) {
     const Aids aids = readings_.at(time_s_);
     const Names given = given_names(layout_, lights);
-    const bool all_given = given.count() == count_candidates(lights);
+    // A wrong name must not begin a track that outvotes the right one by having a light more.
+    const double noise_scale = noise_scale_of(given, lights);
+    const bool believed = given.count() == count_candidates(lights) && noise_scale <= 1.0;
+    const bool last_resort = given.count() >= aids.beacons_needed() && (tracks_.empty() || noise_scale < kGrossMisfit);
     const NamingOptions naming_options{
         .sigma_px = options_.sigma_px, .model_error = 0.0, .max_trials = options_.max_trials, .seed = picture_count_};
-    Namings namings = all_given ? Namings{} : name_lights(camera_, layout_, lights, aids, naming_options);
-    if (namings.found.empty() && given.count() >= aids.beacons_needed()) {
+    Namings namings = believed ? Namings{} : name_lights(camera_, layout_, lights, aids, naming_options);
+    if (namings.found.empty() && last_resort) {
       namings.found.push_back({.names = given, .camera_T_target = Eigen::Isometry3d::Identity()});
     }
     if (namings.found.empty()) {
@@ -269,7 +289,7 @@ class Tracker::Bank {
     const std::optional<Track> leader = tracks_.empty() ? std::nullopt : std::optional(tracks_.front());
     const bool open = !leader || open_searches_ > 0;
     if (!leader) open_searches_ = kOpenSearches;
-    open_searches_ = all_given ? 0 : std::max(open_searches_ - 1, 0);
+    open_searches_ = believed ? 0 : std::max(open_searches_ - 1, 0);
     const auto is_taken_up = [&](const Naming& naming) { return open || challenges(naming, *leader, lights); };
     if (!open && std::ranges::any_of(namings.found, is_taken_up)) {
       for (Track& track : tracks_) track.by_pictures -= 0.5 * kMostPerPicture;

@@ -25,6 +25,9 @@ struct TrackerOptions {
   MotionOptions motion;
   double max_coast_s = 1.0;        ///< With no beacon seen for this long, the target is lost.
   double max_reading_age_s = 3.0;  ///< An older range or attitude is dropped.
+  /// For this long, pictures whose lights have all leapt away from the track are taken for a fault of the camera,
+  /// and passed over. A real jolt is followed that much later.
+  double max_leap_s = 0.0;
   /// Bounds the search for a target in one picture. A trial takes about a microsecond.
   std::size_t max_trials = 2000;
 };

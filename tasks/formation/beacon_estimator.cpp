@@ -22,6 +22,8 @@ constexpr std::size_t kBeaconsToFind = 4;
 /// With fewer, part of the pose rests on the modem, whose reports are too few and late for a pilot: the loop swings up.
 constexpr std::size_t kBeaconsToSteerBy = 3;
 constexpr double kGyroSpikeRadS = 0.2;
+/// Four pictures at 30 Hz. Neither vehicle can leap, so until then it is the camera that is doubted.
+constexpr double kLongestLeapS = 0.15;
 
 estimation::beacons::Layout layout_of(const BeaconTarget& target) {
   if (target.beacons_m.size() < kBeaconsToFind) {
@@ -44,13 +46,14 @@ estimation::beacons::TrackerOptions read_tracker_options(const Section& config) 
                      .rate_walk_rad_s = config.angle("rate_walk_deg_s", 2.0, {0.01, 1000.0}),
                      .first_speed_m_s = 0.3,
                      .first_rate_rad_s = 0.2},
-          .max_coast_s = config.number("coast_s", 0.4, {0.01, 10.0})};
+          .max_coast_s = config.number("coast_s", 0.4, {0.01, 10.0}),
+          .max_leap_s = kLongestLeapS};
 }
 
 class BeaconAdapter final : public Estimator {
  public:
   explicit BeaconAdapter(const EstimatorSetup& setup)
-      : target_(setup.inputs.require<BeaconTarget>(BeaconTarget::kName, "a 'target' with beacons")),
+      : target_(setup.inputs.require<BeaconTarget>(BeaconTarget::kName, kNeededTarget)),
         pictures_(setup.inputs.require<Stream<SpotsSample>>("camera", "a camera called 'camera'")),
         readings_(setup.inputs.find<Stream<ImuSample>>("imu")),
         fixes_(setup.inputs.find<Stream<ModemSample>>("modem")),

@@ -16,6 +16,9 @@ void illustrate_formation(Page& page, const TrialResult& result, const std::file
 /// The task's `offset_m`: where the vehicle's origin is to be.
 Eigen::Vector3d read_station(const Section& config);
 
+/// For the message that a rig lacks it.
+constexpr const char* kNeededTarget = "a 'target' with beacons, as in raft-beacons or k1607-beacons";
+
 namespace formation_phase {
 constexpr std::string_view kSearch = "search";
 constexpr std::string_view kJoin = "join";

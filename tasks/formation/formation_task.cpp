@@ -64,7 +64,7 @@ class Approach {
 class Formation final : public Task {
  public:
   explicit Formation(const TaskSetup& setup)
-      : closest_m_(setup.inputs.require<BeaconTarget>(BeaconTarget::kName, "a 'target' with beacons").contact_m +
+      : closest_m_(setup.inputs.require<BeaconTarget>(BeaconTarget::kName, kNeededTarget).contact_m +
                    setup.config.number("margin_m", 0.3, {0.0, 100.0})),
         camera_axis_(setup.inputs.require<Eigen::Isometry3d>("camera", "a camera called 'camera'").linear().col(2)),
         helm_(Helm::make(setup)),

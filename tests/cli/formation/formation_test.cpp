@@ -89,6 +89,13 @@ TEST_CASE("formation rides through a false light, wild pictures, echoes and a bl
   CHECK(result.metric("losses") == 0.0);
 }
 
+TEST_CASE("shifted pictures do not reach the pose that formation steers by") {
+  for (const char* rig : kFormationRigs) {
+    const RunResult result = check_formation_passes(short_formation(rig, {}, {"camera:outliers=0.1@12"}));
+    CHECK(result.metric("estimate_peak_deg").value() < 1.0);
+  }
+}
+
 TEST_CASE("formation needs neither modem nor gyro while it sees the beacons") {
   check_formation_passes(short_formation(
       "raft-beacons", {"rig.devices.modem=", "rig.devices.imu=", "rig.simulation.mount_errors={camera: {yaw_deg: 0.2}}",
