@@ -1,9 +1,5 @@
 #include "calibration/resampling.h"
 
-#include <cmath>
-#include <limits>
-#include <numeric>
-
 namespace hil::calibration {
 
 std::vector<Split> splits(std::size_t items, std::size_t least_kept) {
@@ -28,19 +24,6 @@ Eigen::VectorXd jackknife_sigmas(const Eigen::VectorXd& formal, const std::vecto
   Eigen::VectorXd squares = Eigen::VectorXd::Zero(formal.size());
   for (const Eigen::VectorXd& estimate : estimates) squares += (estimate - mean).cwiseAbs2();
   return formal.cwiseMax(((count - 1.0) / count * squares).cwiseSqrt());
-}
-
-double median_of(std::vector<double> values) {
-  if (values.empty()) return std::numeric_limits<double>::quiet_NaN();
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
-
-double rms_of(const std::vector<double>& values) {
-  if (values.empty()) return std::numeric_limits<double>::quiet_NaN();
-  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
-                   static_cast<double>(values.size()));
 }
 
 }  // namespace hil::calibration

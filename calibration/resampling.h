@@ -23,23 +23,37 @@ std::vector<Split> splits(std::size_t items, std::size_t least_kept);
 /// For each parameter, the larger of its `formal` standard deviation and the jackknife's over the splits' `estimates`.
 Eigen::VectorXd jackknife_sigmas(const Eigen::VectorXd& formal, const std::vector<Eigen::VectorXd>& estimates);
 
-/// Each is NaN for no values.
-double median_of(std::vector<double> values);
-double rms_of(const std::vector<double>& values);
-
-/// An error in units of `noise`, shortened so that its square grows only linearly beyond three: the pseudo-Huber loss,
-/// for a residual block that holds many errors.
-inline Eigen::Vector2d softened(const Eigen::Vector2d& error, double noise) {
-  const Eigen::Vector2d whitened = error / noise;
-  return whitened * std::sqrt(2.0 / (1.0 + std::sqrt(1.0 + whitened.squaredNorm() / 9.0)));
-}
-
 template <class T>
 std::vector<T> picked(const std::vector<T>& items, const std::vector<std::size_t>& indices) {
   std::vector<T> result;
   result.reserve(indices.size());
   for (const std::size_t index : indices) result.push_back(items[index]);
   return result;
+}
+
+/// What a fit to the kept items finds, and how far it misses each of those that were held out.
+struct Refit {
+  Eigen::VectorXd estimate;
+  std::vector<double> misses;
+};
+
+struct CrossCheck {
+  Eigen::VectorXd sigmas;
+  std::vector<double> held_out_misses;
+};
+
+/// Calls `refit(kept, held_out)` for each split of the items.
+template <class T, class Fit>
+CrossCheck cross_checked(const std::vector<T>& items, std::size_t least_kept, const Eigen::VectorXd& formal_sigmas,
+                         const Fit& refit) {
+  std::vector<Eigen::VectorXd> estimates;
+  std::vector<double> misses;
+  for (const Split& split : splits(items.size(), least_kept)) {
+    const Refit part = refit(picked(items, split.kept), picked(items, split.held_out));
+    estimates.push_back(part.estimate);
+    misses.insert(misses.end(), part.misses.begin(), part.misses.end());
+  }
+  return {jackknife_sigmas(formal_sigmas, estimates), std::move(misses)};
 }
 
 /// At most `most` of the items, evenly spaced.

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/batch/least_squares.h"
 
 namespace hil::calibration {

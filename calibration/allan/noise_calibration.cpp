@@ -7,8 +7,7 @@
 
 #include <fmt/format.h>
 
-#include "calibration/resampling.h"
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 #include "hil/base/error.h"
 #include "hil/report/page.h"
 #include "hil/score/statistics.h"
@@ -49,7 +48,7 @@ bool was_disturbed(const std::vector<double>& samples) {
     for (const double sample : std::span(samples).subspan(first, length)) part.add(sample);
     sigmas.push_back(part.sigma().value_or(0.0));
   }
-  return robust::quantile(sigmas, 1.0) > 3.0 * robust::median(sigmas);
+  return quantile_of(sigmas, 1.0) > 3.0 * median_of(sigmas);
 }
 
 void add_noise_warnings(const NoiseRecording& recording, NoiseCalibration& result) {

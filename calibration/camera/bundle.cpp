@@ -8,6 +8,7 @@
 #include "calibration/camera/lens.h"
 #include "calibration/poses.h"
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/batch/least_squares.h"
 #include "estimation/camera/projection.h"
 #include "estimation/geometry/rotation_vector.h"

@@ -9,6 +9,7 @@
 #include "calibration/camera/lens.h"
 #include "calibration/camera/residual_map.h"
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/geometry/angles.h"
 #include "hil/base/error.h"
 #include "hil/report/page.h"
@@ -82,17 +83,15 @@ void report_fit(Bundle& bundle, Calibration& calibration) {
   // A term that is then left at zero is no better known for that.
   const Eigen::VectorXd formal = adjust(bundle, {.terms = all_terms(bundle)});
   const Adjustment adjustment{.terms = drop_folding_terms(bundle)};
-  std::vector<Eigen::VectorXd> estimates;
-  std::vector<double> held_out_px;
-  for (const Split& split : splits(bundle.views.size(), kLeastViews)) {
-    Bundle rest{bundle.lens, picked(bundle.views, split.kept)};
-    adjust(rest, adjustment);
-    estimates.push_back(lens_parameters(rest.lens));
-    Bundle unseen{rest.lens, picked(bundle.views, split.held_out)};
-    adjust(unseen, {.hold_lens = true});
-    std::ranges::copy(unseen.misses_px(), std::back_inserter(held_out_px));
-  }
-  report_lens(bundle.lens, jackknife_sigmas(formal, estimates), kTiltRemedy, calibration);
+  const auto [sigmas, held_out_px] =
+      cross_checked(bundle.views, kLeastViews, formal, [&](const auto& kept, const auto& held_out) {
+        Bundle rest{bundle.lens, kept};
+        adjust(rest, adjustment);
+        Bundle unseen{rest.lens, held_out};
+        adjust(unseen, {.hold_lens = true});
+        return Refit{lens_parameters(rest.lens), unseen.misses_px()};
+      });
+  report_lens(bundle.lens, sigmas, kTiltRemedy, calibration);
   calibration.errors.push_back({"rms_px", "Reprojection, RMS over the points", bundle.rms_px(), rms_of(held_out_px)});
 }
 

@@ -6,7 +6,7 @@
 #include <fmt/core.h>
 
 #include "calibration/camera/lens.h"
-#include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "hil/report/page.h"
 
 namespace hil::calibration {

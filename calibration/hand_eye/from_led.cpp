@@ -18,8 +18,6 @@ using Lens = estimation::Intrinsics::Lens;
 
 /// The believed lens stands unless it leaves this many times the error of the best one.
 constexpr double kLensMisfitTimes = 1.2;
-/// How well a run can tie each device's clock to the host's. No fit within the run can see this.
-constexpr double kStampSigmaS = 2e-4;
 constexpr double kMostDelaySigmaS = 0.01;
 constexpr const char* kTourRemedy =
     "let the LED cross the whole picture, from several ranges and directions, as the trial collect-hand-eye does";
@@ -44,7 +42,7 @@ LedFit with_doubt_of_lens(LedFit held, const LedFit& free) {
 void report_delay(const LedFit& fit, double believed_latency_s, Calibration& calibration) {
   // A picture that comes later than believed is stamped late, so the camera's clock seems ahead.
   const double latency_s = believed_latency_s - fit.model.offset_s;
-  const double sigma_s = std::hypot(fit.offset_sigma_s, kStampSigmaS);
+  const double sigma_s = std::hypot(fit.offset_sigma_s, kClockTieSigmaS);
   calibration.parameters.push_back({"time_offset_s", {fit.model.offset_s}, {sigma_s}});
   calibration.parameters.push_back({"latency_s", {latency_s}, {sigma_s}});
   calibration.rig_keys.push_back({"devices.camera.latency_s", fmt::format("{:.6f}", std::clamp(latency_s, 0.0, 1.0))});

@@ -9,6 +9,7 @@
 #include "calibration/hand_eye/mount.h"
 #include "calibration/hand_eye/pair_fit.h"
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/geometry/angles.h"
 #include "hil/base/error.h"
 #include "hil/loop/motion.h"

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "hil/files/trajectory.h"
 #include "hil/loop/motion.h"
 

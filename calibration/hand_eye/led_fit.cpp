@@ -9,6 +9,7 @@
 #include "calibration/camera/residual_map.h"
 #include "calibration/hand_eye/hand_motion.h"
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/batch/least_squares.h"
 #include "estimation/camera/projection.h"
 #include "hil/base/error.h"
@@ -140,15 +141,11 @@ Eigen::VectorXd refine(const TimedSightings& sightings, LensUse lens_use, LedMod
 
 /// Fits again without each part of the sightings, for the standard deviations and the held-out error.
 void cross_check(const TimedSightings& sightings, LensUse lens_use, const Eigen::VectorXd& formal, LedFit& fit) {
-  std::vector<Eigen::VectorXd> estimates;
-  std::vector<double> held_out_px;
-  for (const Split& split : splits(sightings.size(), 0)) {
+  const auto [sigmas, held_out_px] = cross_checked(sightings, 0, formal, [&](const auto& kept, const auto& held_out) {
     LedModel model = fit.model;
-    refine(picked(sightings, split.kept), lens_use, model);
-    estimates.push_back(led_parameters(model, fit.model.hand_T_camera));
-    std::ranges::copy(sighting_misses_px(model, picked(sightings, split.held_out)), std::back_inserter(held_out_px));
-  }
-  const Eigen::VectorXd sigmas = jackknife_sigmas(formal, estimates);
+    refine(kept, lens_use, model);
+    return Refit{led_parameters(model, fit.model.hand_T_camera), sighting_misses_px(model, held_out)};
+  });
   fit.mount_sigmas = sigmas.head<6>();
   fit.led_sigmas_m = sigmas.segment<3>(kLedAt);
   fit.offset_sigma_s = sigmas[kOffsetAt];

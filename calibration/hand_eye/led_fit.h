@@ -12,6 +12,9 @@
 
 namespace hil::calibration {
 
+/// How well a run ties a device's clock to the host's. No fit within the run can see this, so a delay's sigma adds it.
+constexpr double kClockTieSigmaS = 2e-4;
+
 struct LedSighting {
   Time time;
   Eigen::Vector2d pixel;

@@ -4,7 +4,7 @@
 #include <limits>
 #include <numbers>
 
-#include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/batch/least_squares.h"
 #include "estimation/geometry/rotation_vector.h"
 

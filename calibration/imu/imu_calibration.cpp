@@ -5,8 +5,7 @@
 #include <fmt/format.h>
 
 #include "calibration/poses.h"
-#include "calibration/resampling.h"
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 #include "estimation/geometry/angles.h"
 #include "estimation/geometry/rotation_vector.h"
 #include "hil/report/page.h"
@@ -106,7 +105,7 @@ void add_errors(const ImuCalibration& result, Calibration& summary) {
   summary.errors.push_back({"turn_rms_rad", fmt::format("The gyro's turn, RMS over {} moves", turn_rad.size()),
                             rms_of(turn_rad), rms_of(held_out.turn_rad)});
 
-  const double limit_rad = std::max(8.0 * robust::median(turn_rad), estimation::radians(0.5));
+  const double limit_rad = std::max(8.0 * median_of(turn_rad), estimation::radians(0.5));
   std::vector<double> times_s;
   for (std::size_t i = 0; i < turn_rad.size(); ++i) {
     if (turn_rad[i] > limit_rad) times_s.push_back(result.seen.moves[i].time_s);

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "calibration/signals/robust.h"
+#include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/geometry/rotation_vector.h"
 #include "hil/base/error.h"
 
@@ -20,7 +21,6 @@ using Carrier = ImuObservations::Carrier;
 constexpr int kTriadSize = 12;  // The bias, then the matrix by columns.
 constexpr std::array kBelowDiagonal{4, 5, 8};
 constexpr estimation::RobustLoss kImuLoss{estimation::RobustLoss::Kind::cauchy, 6.0};
-constexpr std::size_t kFolds = 5;
 
 Triad as_triad(const double* values) { return {Vector3d(values), Matrix3d(values + 3)}; }
 
@@ -83,8 +83,8 @@ struct Excess {
 double excess_of(const std::vector<double>& errors, const std::vector<double>& white, double parameters) {
   const auto count = static_cast<double>(errors.size());
   if (count < 1.0) return 0.0;
-  const double variance = std::pow(robust::sigma(errors), 2) * count / std::max(count - parameters, count / 4);
-  return std::max(0.0, variance - robust::median(white));
+  const double variance = std::pow(robust_sigma_of(errors), 2) * count / std::max(count - parameters, count / 4);
+  return std::max(0.0, variance - median_of(white));
 }
 
 Excess measure_excess(const ImuObservations& seen, const ImuParameters& imu) {
@@ -100,7 +100,7 @@ Excess measure_excess(const ImuObservations& seen, const ImuParameters& imu) {
   }
   const bool planar = seen.carrier == Carrier::planar;
   Excess excess{.force = excess_of(errors, white, planar ? 3 : carried ? 14 : 9)};
-  const double up_variance = carried ? 0.0 : (robust::median(white) + excess.force) / (gravity_m_s2 * gravity_m_s2);
+  const double up_variance = carried ? 0.0 : (median_of(white) + excess.force) / (gravity_m_s2 * gravity_m_s2);
 
   errors.clear();
   white.clear();
@@ -120,9 +120,9 @@ Excess measure_excess(const ImuObservations& seen, const ImuParameters& imu) {
 
 class ImuProblem {
  public:
-  /// `fold`, if it is below kFolds, is the part of the poses and moves that is left out.
+  /// The poses `left_out` rise, and take their moves with them.
   ImuProblem(const ImuObservations& seen, const ImuGuess& guess, const ImuParameters& start, const Excess& excess,
-             std::size_t fold = kFolds)
+             const std::vector<std::size_t>& left_out = {})
       : seen_(seen),
         excess_(excess),
         first_mount_(start.body_R_imu),
@@ -132,12 +132,13 @@ class ImuProblem {
         slant_(problem_.add_block(start.slant_rad, kOpenMatrixEntry)) {
     add_priors(guess);
     hold_what_is_fixed(seen.carrier == Carrier::planar);
+    const auto kept = [&](std::size_t pose) { return !std::ranges::binary_search(left_out, pose); };
     for (std::size_t i = 0; i < seen.poses.size(); ++i) {
       if (seen.carrier == Carrier::none) add_up(seen.poses[i], start);
-      if (i % kFolds != fold) add_pose(i);
+      if (kept(i)) add_pose(i);
     }
     for (const GyroMove& move : seen.moves) {
-      if (move.from % kFolds != fold && move.to % kFolds != fold) add_move(move);
+      if (kept(move.from) && kept(move.to)) add_move(move);
     }
   }
 
@@ -172,10 +173,10 @@ class ImuProblem {
     const double entry = seen_.carrier == Carrier::planar ? 0.01 : 0.2;
     VectorXd gyro_sigmas = triad_sigmas(0.2, entry);
     gyro_sigmas.tail<3>().setConstant(0.2);
-    robust::add_prior(problem_, accel_, as_values({}), triad_sigmas(3.0, entry));
-    robust::add_prior(problem_, gyro_, as_values({.matrix = guess.gyro_axes}), gyro_sigmas);
-    robust::add_prior(problem_, mount_, Vector3d::Zero(), Vector3d::Constant(0.5));
-    robust::add_prior(problem_, slant_, Vector2d::Zero(), Vector2d::Constant(0.02));
+    add_prior(problem_, accel_, as_values({}), triad_sigmas(3.0, entry));
+    add_prior(problem_, gyro_, as_values({.matrix = guess.gyro_axes}), gyro_sigmas);
+    add_prior(problem_, mount_, Vector3d::Zero(), Vector3d::Constant(0.5));
+    add_prior(problem_, slant_, Vector2d::Zero(), Vector2d::Constant(0.02));
   }
 
   void hold_what_is_fixed(bool all_but_vertical) {
@@ -250,13 +251,14 @@ class ImuProblem {
 
 ImuErrors held_out_errors(const ImuObservations& seen, const ImuGuess& guess, const ImuParameters& start,
                           const Excess& excess) {
-  if (seen.poses.size() < (seen.carrier == Carrier::none ? 13 : 8)) return {};
+  const std::vector<Split> all = splits(seen.poses.size(), seen.carrier == Carrier::none ? 11 : 7);
+  if (all.empty()) return {};
   ImuErrors held_out = errors_of(seen, start);
-  for (std::size_t fold = 0; fold < kFolds; ++fold) {
-    const ImuErrors errors = errors_of(seen, ImuProblem(seen, guess, start, excess, fold).solve());
-    for (std::size_t i = fold; i < seen.poses.size(); i += kFolds) held_out.gravity_m_s2[i] = errors.gravity_m_s2[i];
+  for (const Split& split : all) {
+    const ImuErrors errors = errors_of(seen, ImuProblem(seen, guess, start, excess, split.held_out).solve());
+    for (const std::size_t i : split.held_out) held_out.gravity_m_s2[i] = errors.gravity_m_s2[i];
     for (std::size_t i = 0; i < seen.moves.size(); ++i) {
-      if (seen.moves[i].to % kFolds == fold) held_out.turn_rad[i] = errors.turn_rad[i];
+      if (std::ranges::binary_search(split.held_out, seen.moves[i].to)) held_out.turn_rad[i] = errors.turn_rad[i];
     }
   }
   return held_out;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 #include "hil/base/error.h"
 
 namespace hil::calibration {
@@ -90,7 +90,7 @@ void add_free_moves(ImuObservations& seen, const Readings& readings) {
   for (const Vector3d& rate : rates) {
     for (int axis = 0; axis < 3; ++axis) departures.push_back(rate[axis] - usual[axis]);
   }
-  const double wander = std::max(0.0, std::pow(robust::sigma(departures), 2) - robust::median(variances));
+  const double wander = std::max(0.0, std::pow(robust_sigma_of(departures), 2) - median_of(variances));
   seen.rate_wander_variance = wander;
   const auto departure = [&](const StillPose& pose) -> Vector3d {
     return wander / (wander + pose.rate_variance) * (pose.rate - usual);

@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "calibration/imu/still_poses.h"
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 #include "calibration/signals/turn_match.h"
 #include "estimation/geometry/angles.h"
 #include "hil/base/error.h"
@@ -46,7 +46,7 @@ void examine_accelerometer(const ImuRecording& recording, ImuGuess& guess, Fault
   if (recording.raw) guess.accel_offset = sphere_centre(quiet);
   std::vector<double> norms;
   for (const Vector3d& reading : quiet) norms.push_back((reading - guess.accel_offset).norm());
-  const double norm = robust::median(norms);
+  const double norm = median_of(norms);
   if (norm <= 0.0) throw InputError("the accelerometer's readings show no gravity; is it the right file?");
   const bool in_si_units = !recording.raw && is_near(norm, recording.gravity_m_s2);
   guess.accel_scale = in_si_units ? 1.0 : recording.gravity_m_s2 / norm;
@@ -70,7 +70,7 @@ Vector3d resting_rate(const TimeSeries& gyro) {
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> values;
     for (const Vector3d& reading : quiet) values.push_back(reading[axis]);
-    middle[axis] = robust::median(values);
+    middle[axis] = median_of(values);
   }
   return middle;
 }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 
 namespace hil::calibration {
 namespace {
@@ -45,7 +45,7 @@ std::vector<Window> windows_of(const TimeSeries& readings, const std::vector<dou
 double variance_quantile(const std::vector<Window>& windows, double share) {
   std::vector<double> variances;
   for (const Window& window : windows) variances.push_back(window.variance);
-  return robust::quantile(std::move(variances), share);
+  return quantile_of(std::move(variances), share);
 }
 
 /// The runs of `times_s` that are still, each less `trim_s` at both ends.
@@ -117,7 +117,7 @@ double white_variance(const TimeSeries& readings, const std::vector<Stretch>& st
     for (std::size_t i = 1; i < samples.size(); ++i) sum += (samples[i] - samples[i - 1]).squaredNorm();
     if (samples.size() > 1) variances.push_back(sum / (6.0 * static_cast<double>(samples.size() - 1)));
   }
-  return robust::median(std::move(variances));
+  return median_of(std::move(variances));
 }
 
 }  // namespace hil::calibration

@@ -2,7 +2,7 @@
 
 #include "calibration/latency/latency.h"
 #include "calibration/resampling.h"
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 #include "calibration/signals/turn_match.h"
 #include "estimation/geometry/angles.h"
 
@@ -37,7 +37,7 @@ struct GyroSums {
 
   /// Gives the delay's formal standard deviation.
   double refine(const std::vector<SeenTurn>& turns, VectorXd& values, bool hold_delay = false) const {
-    const double noise_rad = std::max(robust::sigma(misses_rad(turns, values)), 1e-6);
+    const double noise_rad = std::max(robust_sigma_of(misses_rad(turns, values)), 1e-6);
     LeastSquares problem;
     const LeastSquares::Block block = problem.add_block(values, 0.1);
     problem.hold_parameter(block, kDelayAt, hold_delay);
@@ -84,19 +84,16 @@ SensorDelay gyro_delay(const EncoderTrack& track, const TimeSeries& gyro) {
   sums.refine(turns, values, true);
   double formal_s = 0.0;
   for (int round = 0; round < 3; ++round) formal_s = sums.refine(turns, values);
-  std::vector<VectorXd> estimates;
-  std::vector<double> held_out_rad;
-  for (const Split& split : splits(turns.size(), 0)) {
-    VectorXd other = values;
-    sums.refine(picked(turns, split.kept), other);
-    estimates.emplace_back(other.tail(1));
-    std::ranges::copy(sums.misses_rad(picked(turns, split.held_out), other), std::back_inserter(held_out_rad));
-  }
+  const auto [sigmas_s, held_out_rad] =
+      cross_checked(turns, 0, VectorXd::Constant(1, formal_s), [&](const auto& kept, const auto& held_out) {
+        VectorXd other = values;
+        sums.refine(kept, other);
+        return Refit{other.tail(1), sums.misses_rad(held_out, other)};
+      });
   const std::vector<double> misses_rad = sums.misses_rad(turns, values);
   result.delay_s = values[kDelayAt];
   result.error = {"imu_rms_rad", "The gyro's turn in 0.4 s, RMS", rms_of(misses_rad), rms_of(held_out_rad)};
-  if (robust::sigma(misses_rad) < 0.2 * turned_rad)
-    result.sigma_s = jackknife_sigmas(VectorXd::Constant(1, formal_s), estimates)[0];
+  if (robust_sigma_of(misses_rad) < 0.2 * turned_rad) result.sigma_s = sigmas_s[0];
 
   VectorXd as_stamped = values;
   as_stamped[kDelayAt] = 0.0;

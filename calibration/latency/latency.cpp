@@ -12,8 +12,6 @@
 namespace hil::calibration {
 namespace {
 
-/// How well a run ties a device's clock to the host's. No fit within the run can see this.
-constexpr double kClockTieSigmaS = 2e-4;
 constexpr double kOpenDelayS = 0.005;
 /// The most that the rig file takes for any device.
 constexpr double kLongestLatencyS = 1.0;

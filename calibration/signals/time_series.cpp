@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 
 namespace hil::calibration {
 
@@ -33,7 +33,7 @@ Vector3d TimeSeries::slope_at(double time_s, double reach_s) const {
 double TimeSeries::period_s() const {
   std::vector<double> intervals_s;
   for (std::size_t i = 1; i < size(); ++i) intervals_s.push_back(times_s_[i] - times_s_[i - 1]);
-  return robust::median(std::move(intervals_s));
+  return median_of(std::move(intervals_s));
 }
 
 std::span<const Vector3d> TimeSeries::between(double from_s, double to_s) const {

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/geometry/angles.h"
 #include "hil/report/page.h"
 

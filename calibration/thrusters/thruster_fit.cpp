@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 
 #include "calibration/resampling.h"
-#include "calibration/signals/robust.h"
+#include "calibration/robust.h"
 #include "estimation/geometry/pose2.h"
 #include "hil/base/error.h"
 #include "hil/base/progress.h"
@@ -106,7 +106,7 @@ class RaftProblem {
     const std::vector<VectorXd> usual = blocks_of(first_model(recording));
     for (std::size_t i = 0; i < values.size(); ++i) {
       blocks_.push_back(problem_.add_block(values[i], scales[i]));
-      robust::add_prior(problem_, blocks_[i], usual[i], 15.0 * scales[i]);
+      add_prior(problem_, blocks_[i], usual[i], 15.0 * scales[i]);
       if (i > 0) thrusts_.emplace_back(recording, i - 1, grid, start.model.thrusters[i - 1]);
     }
     add_currents(start.currents_m_s);
@@ -152,7 +152,7 @@ class RaftProblem {
   void add_currents(const std::vector<VectorXd>& currents_m_s) {
     for (const VectorXd& current_m_s : currents_m_s) {
       knots_.push_back(problem_.add_block(current_m_s, kCurrentMS));
-      robust::add_prior(problem_, knots_.back(), Vector2d::Zero(), Vector2d::Constant(kCurrentMS));
+      add_prior(problem_, knots_.back(), Vector2d::Zero(), Vector2d::Constant(kCurrentMS));
       if (knots_.size() < 2) continue;
       problem_.add_residual(2, {knots_[knots_.size() - 2], knots_.back()},
                             [](const LeastSquares::Values& values, LeastSquares::Residual residual) {
@@ -217,7 +217,7 @@ Vector3d noise_of(RaftProblem& problem, const std::vector<MotionWindow>& windows
     const Vector3d error = problem.error(window);
     for (int axis = 0; axis < 3; ++axis) errors.at(axis).push_back(error[axis]);
   }
-  return Vector3d(robust::sigma(errors[0]), robust::sigma(errors[1]), robust::sigma(errors[2])).cwiseMax(1e-4);
+  return Vector3d(robust_sigma_of(errors[0]), robust_sigma_of(errors[1]), robust_sigma_of(errors[2])).cwiseMax(1e-4);
 }
 
 /// Also scales the model to it. A thruster that is dead or reversed makes no yardstick.

@@ -4,6 +4,7 @@
 
 #include "calibration/poses.h"
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "estimation/batch/least_squares.h"
 #include "estimation/geometry/angles.h"
 #include "hil/base/error.h"
@@ -113,16 +114,14 @@ ToolResult calibrate_tool(const Pivoting& pivoting) {
   const Poses poses = without_slips(all, model, result.calibration);
   const Eigen::VectorXd formal = fit_pivot(poses, model);
 
-  std::vector<Eigen::VectorXd> estimates;
-  std::vector<double> held_out_m;
-  for (const Split& split : splits(poses.size(), least)) {
-    PivotModel rest = model;
-    fit_pivot(picked(poses, split.kept), rest);
-    estimates.emplace_back(rest.tip_m);
-    std::ranges::copy(rest.misses_m(picked(poses, split.held_out)), std::back_inserter(held_out_m));
-  }
+  const auto [sigmas_m, held_out_m] =
+      cross_checked(poses, least, formal, [&](const Poses& kept, const Poses& held_out) {
+        PivotModel rest = model;
+        fit_pivot(kept, rest);
+        return Refit{rest.tip_m, rest.misses_m(held_out)};
+      });
   result.tip_m = model.tip_m;
-  result.tip_sigmas_m = jackknife_sigmas(formal, estimates);
+  result.tip_sigmas_m = sigmas_m;
   for (const Eigen::Isometry3d& pose : all) result.residuals_m.push_back(model.error_m(pose));
 
   const double rms_m = rms_of(model.misses_m(poses));

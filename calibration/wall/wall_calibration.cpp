@@ -7,6 +7,7 @@
 
 #include "calibration/poses.h"
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "calibration/wall/wall_ends.h"
 #include "estimation/geometry/angles.h"
 #include "hil/base/error.h"

@@ -6,8 +6,8 @@
 #include <fmt/core.h>
 
 #include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "calibration/signals/encoder_track.h"
-#include "calibration/signals/robust.h"
 #include "hil/base/error.h"
 #include "hil/base/progress.h"
 
@@ -112,7 +112,7 @@ Matches match(const std::vector<RangeReading>& readings, const TimeSeries& carri
     throw UndeterminedError(
         "there are next to no scans from while the encoders were read; they must be recorded together, on one clock");
   }
-  matches.noise_m = std::max(robust::sigma(errors_m), kLeastNoiseM);
+  matches.noise_m = std::max(robust_sigma_of(errors_m), kLeastNoiseM);
   std::erase_if(matches.beams, [&](const MatchedBeam& beam) {
     return std::abs(beam.reading.range_m - beam.hit.at.distance_m) > std::max(gate_m, 5.0 * matches.noise_m);
   });
@@ -192,7 +192,7 @@ class WallProblem {
  private:
   void add_block(const VectorXd& value, const VectorXd& drawn, const VectorXd& scales) {
     blocks_.push_back(problem_.add_block(value, scales));
-    robust::add_prior(problem_, blocks_.back(), drawn, kPriorScales * scales);
+    add_prior(problem_, blocks_.back(), drawn, kPriorScales * scales);
   }
   [[nodiscard]] LeastSquares::Block block_of(std::size_t part) const { return blocks_[1 + part]; }
 

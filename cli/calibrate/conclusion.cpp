@@ -42,4 +42,16 @@ Outcome conclude(const calibration::Calibration& calibration, const std::optiona
   return outcome;
 }
 
+void write_companion(const std::optional<std::filesystem::path>& folder, const char* name, const std::string& contents,
+                     std::string_view title, Outcome& outcome) {
+  if (!folder) return;
+  const std::filesystem::path file = *folder / name;
+  if (contents.empty()) {
+    std::filesystem::remove(file);  // With --force, an earlier one must not pass for this one.
+    return;
+  }
+  write_file(file, contents);
+  outcome.text += fmt::format("{}: {}\n", title, file.string());
+}
+
 }  // namespace hil::cli

@@ -16,4 +16,9 @@ Outcome conclude(const calibration::Calibration& calibration, const std::optiona
                  const std::function<void(Page&)>& illustrate,
                  const nlohmann::ordered_json& more = nlohmann::ordered_json::object());
 
+/// Writes the result in another program's format into `folder`, if there is one, and tells of it under `title`.
+/// Without `contents` there is no such file.
+void write_companion(const std::optional<std::filesystem::path>& folder, const char* name, const std::string& contents,
+                     std::string_view title, Outcome& outcome);
+
 }  // namespace hil::cli

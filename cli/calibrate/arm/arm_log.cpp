@@ -104,4 +104,12 @@ ArmLog read_arm_log(const std::filesystem::path& path) {
   return log;
 }
 
+ArmLog acquire_arm_log(DataSource& source, const Registry& registry, const std::string& trial,
+                       const std::vector<std::string>& changes) {
+  if (!source.on_rig()) return read_arm_log(source.given_log());
+  if (!source.believed_rig(registry).is_arm())
+    throw InputError({"--rig"}, "only an arm can collect these data itself, and that rig is not one");
+  return read_arm_log(source.collect(registry, trial, changes));
+}
+
 }  // namespace hil::cli

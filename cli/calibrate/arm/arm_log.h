@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "calibration/hand_eye/led_fit.h"
+#include "cli/calibrate/data_source.h"
 #include "hil/loop/arm.h"
 
 namespace hil::cli {
@@ -28,5 +29,9 @@ struct ArmLog {
 
 /// Throws an InputError where the log is not of an arm with a camera.
 ArmLog read_arm_log(const std::filesystem::path& path);
+
+/// Runs `trial` on the source's rig, or reads the log that it was given.
+ArmLog acquire_arm_log(DataSource& source, const Registry& registry, const std::string& trial,
+                       const std::vector<std::string>& changes = {});
 
 }  // namespace hil::cli

@@ -4,11 +4,11 @@
 
 #include "calibration/camera/lens.h"
 #include "calibration/hand_eye/from_led.h"
-#include "cli/calibrate/arm/arm_source.h"
+#include "cli/calibrate/arm/arm_log.h"
 #include "cli/calibrate/arm/commands.h"
 #include "cli/calibrate/arm/pattern_views.h"
 #include "cli/calibrate/conclusion.h"
-#include "hil/files/text_file.h"
+#include "cli/calibrate/option_values.h"
 
 namespace hil::cli {
 namespace {
@@ -22,10 +22,7 @@ constexpr std::array<std::string_view, 3> kPatternNames{"chessboard", "charuco",
 template <class Enum>
 std::optional<Enum> named_choice(const char* option, const std::string& text, std::span<const std::string_view> names) {
   if (text.empty()) return std::nullopt;
-  const auto found = std::ranges::find(names, text);
-  if (found == names.end())
-    throw InputError({option}, fmt::format("'{}' is not one of: {}", text, fmt::join(names, ", ")));
-  return static_cast<Enum>(found - names.begin());
+  return static_cast<Enum>(choice_among(option, text, {names.begin(), names.end()}));
 }
 
 calibration::PatternSize parse_board(const std::string& text) {
@@ -78,12 +75,13 @@ class CalibrateCamera final : public Command {
 
   Outcome run(const Context& context) override {
     const auto model = named_choice<LensModel>("--model", model_, kLensModelNames);
-    if (!source_.chosen_over("IMAGES", !images_.empty())) return from_pictures(model.value_or(LensModel::pinhole));
+    source_.check("IMAGES", !images_.empty());
+    if (!images_.empty()) return from_pictures(model.value_or(LensModel::pinhole));
     if (!board_.empty() || !pattern_.empty() || square_m_) {
       throw InputError(
           "--board, --square and --pattern are for pictures; an arm looks at one LED, and needs no pattern");
     }
-    const ArmLog log = source_.acquire(context.registry, "collect-hand-eye");
+    const ArmLog log = acquire_arm_log(source_, context.registry, "collect-hand-eye");
     calibration::LedResult result = calibration::calibrate_camera(log.led, model.value_or(log.led.believed.lens.lens));
     log.sign(result.calibration);
     return conclude_lens(result.calibration, result.fit.model.lens, [&](Page& page) { illustrate(page, result.fit); },
@@ -120,14 +118,8 @@ class CalibrateCamera final : public Command {
     more["height_px"] = lens.height_px;
     const auto folder = source_.folder();
     Outcome outcome = conclude(calibration, folder, figures, more);
-    if (!folder) return outcome;
-    const std::filesystem::path file = *folder / "camera.yaml";
-    if (calibration.gaps.empty()) {
-      write_file(file, calibration::camera_info_yaml(lens));
-      outcome.text += fmt::format("ROS camera_info: {}\n", file.string());
-    } else {
-      std::filesystem::remove(file);  // With --force, an earlier one must not pass for this one.
-    }
+    write_companion(folder, "camera.yaml", calibration.gaps.empty() ? calibration::camera_info_yaml(lens) : "",
+                    "ROS camera_info", outcome);
     return outcome;
   }
 
@@ -136,7 +128,7 @@ class CalibrateCamera final : public Command {
   std::optional<double> square_m_;
   std::string pattern_;
   std::string model_;
-  ArmSource source_;
+  DataSource source_;
 };
 
 }  // namespace

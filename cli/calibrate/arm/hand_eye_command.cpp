@@ -1,10 +1,11 @@
 #include <fmt/core.h>
 
 #include "calibration/hand_eye/from_led.h"
-#include "cli/calibrate/arm/arm_source.h"
+#include "cli/calibrate/arm/arm_log.h"
 #include "cli/calibrate/arm/commands.h"
 #include "cli/calibrate/arm/pose_tables.h"
 #include "cli/calibrate/conclusion.h"
+#include "cli/calibrate/option_values.h"
 #include "hil/files/trajectory.h"
 
 namespace hil::cli {
@@ -29,10 +30,12 @@ class CalibrateHandEye final : public Command {
 
   Outcome run(const Context& context) override {
     const bool streams = !hand_.empty() || !eye_.empty();
-    if (!source_.chosen_over("--hand with --eye, or --pairs", streams || !pairs_.empty())) return from_files(streams);
+    const bool files = streams || !pairs_.empty();
+    source_.check("--hand with --eye, or --pairs", files);
+    if (files) return from_files(streams);
     if (!hand_frame_.empty()) throw InputError({"--hand-frame"}, "is for files; on an arm the hand is the tool");
 
-    const ArmLog log = source_.acquire(context.registry, "collect-hand-eye");
+    const ArmLog log = acquire_arm_log(source_, context.registry, "collect-hand-eye");
     calibration::LedResult result = calibration::calibrate_hand_eye(log.led, {log.camera_latency_s, keep_lens_});
     log.sign(result.calibration);
     return conclude(result.calibration, source_.folder(), [&](Page& page) { illustrate(page, result.fit); },
@@ -46,9 +49,7 @@ class CalibrateHandEye final : public Command {
     if (keep_lens_) throw InputError({"--keep-lens"}, "is for --rig and --log; poses in files have no lens");
     calibration::HandEyeOptions options;
     if (!hand_frame_.empty()) options.hand_frame = hand_frame_;
-    if (options.hand_frame != "flange" && options.hand_frame != "tool") {
-      throw InputError({"--hand-frame"}, fmt::format("'{}' is not one of: flange, tool", hand_frame_));
-    }
+    choice_among("--hand-frame", options.hand_frame, {"flange", "tool"});
 
     calibration::HandEyeResult result =
         streams ? calibration::calibrate_hand_eye(read_pose_stream(hand_), read_pose_stream(eye_), options)
@@ -64,7 +65,7 @@ class CalibrateHandEye final : public Command {
   std::string pairs_;
   std::string hand_frame_;
   bool keep_lens_ = false;
-  ArmSource source_;
+  DataSource source_;
 };
 
 }  // namespace

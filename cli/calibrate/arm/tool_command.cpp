@@ -1,12 +1,11 @@
-#include <ranges>
-
 #include <fmt/core.h>
 
 #include "calibration/tool/tool.h"
-#include "cli/calibrate/arm/arm_source.h"
+#include "cli/calibrate/arm/arm_log.h"
 #include "cli/calibrate/arm/commands.h"
 #include "cli/calibrate/arm/pose_tables.h"
 #include "cli/calibrate/conclusion.h"
+#include "cli/calibrate/option_values.h"
 #include "estimation/geometry/angles.h"
 #include "estimation/geometry/rotation_vector.h"
 #include "hil/files/numerals.h"
@@ -19,9 +18,7 @@ constexpr const char* kSimulatedTeacher = "rig.simulation.start.on_button_sigma_
 
 Eigen::Vector3d parse_triple(const char* option, const std::string& text) {
   std::vector<double> values;
-  for (const auto part : std::views::split(text, ',')) {
-    std::string numeral(part.begin(), part.end());
-    std::erase(numeral, ' ');
+  for (const std::string& numeral : comma_separated(text)) {
     values.push_back(parse_number(plain_numeral(numeral)).value_or(std::nan("")));
   }
   if (values.size() != 3 || !Eigen::Vector3d(values.data()).allFinite()) {
@@ -45,7 +42,8 @@ class CalibrateTool final : public Command {
   }
 
   Outcome run(const Context& context) override {
-    const bool on_arm = source_.chosen_over("--poses", !poses_.empty());
+    const bool on_arm = poses_.empty();
+    source_.check("--poses", !on_arm);
     if (teaching_sigma_m_ < 0.0 || led_sigma_m_ < 0.0) throw InputError("a standard deviation cannot be negative");
     if (taught_ && !source_.on_rig())
       throw InputError({"--taught"}, "is for --rig; with files give --press, and a log tells of itself");
@@ -61,7 +59,7 @@ class CalibrateTool final : public Command {
   calibration::ToolResult from_arm(const Registry& registry) {
     std::vector<std::string> changes;
     if (taught_) changes = {"task.taught=true", "task.views=24", kSimulatedTeacher};
-    const ArmLog log = source_.acquire(registry, "collect-tool", changes);
+    const ArmLog log = acquire_arm_log(source_, registry, "collect-tool", changes);
     if (!log.panel) throw InputError({log.path.string()}, "its rig has no 'panel', and so no switch to touch");
     calibration::ToolResult result = calibration::calibrate_tool({log.touches, log.panel->world_R_panel.col(2)});
     log.sign(result.calibration);
@@ -100,7 +98,7 @@ class CalibrateTool final : public Command {
   std::string panel_rpy_deg_ = "0,0,0";
   bool taught_ = false;
   double teaching_sigma_m_ = 0.0003;
-  ArmSource source_;
+  DataSource source_;
 };
 
 }  // namespace

@@ -4,7 +4,9 @@
 #include <fmt/format.h>
 
 #include "calibration/allan/noise_calibration.h"
-#include "calibration/resampling.h"
+#include "calibration/robust.h"
+#include "cli/calibrate/conclusion.h"
+#include "cli/calibrate/option_values.h"
 #include "cli/calibrate/signals/commands.h"
 #include "cli/calibrate/signals/open_table.h"
 #include "cli/calibrate/signals/signal_source.h"
@@ -12,7 +14,6 @@
 #include "hil/base/columns.h"
 #include "hil/base/suggestion.h"
 #include "hil/files/numerals.h"
-#include "hil/files/text_file.h"
 #include "hil/report/escape.h"
 
 namespace hil::cli {
@@ -20,18 +21,6 @@ namespace {
 
 using calibration::NoiseChannel;
 using calibration::NoiseRecording;
-
-std::vector<std::string> comma_separated(const std::string& text) {
-  std::vector<std::string> words;
-  for (std::size_t from = 0; from <= text.size();) {
-    const std::size_t comma = std::min(text.find(',', from), text.size());
-    const std::size_t first = std::min(text.find_first_not_of(' ', from), comma);
-    std::string& word = words.emplace_back(text, first, comma - first);
-    word.erase(word.find_last_not_of(' ') + 1);
-    from = comma + 1;
-  }
-  return words;
-}
 
 /// The mean rate between the gaps, which are warned of. Nothing where the stamps do not advance.
 std::optional<double> rate_of_stamps_hz(const std::vector<double>& times_s, std::vector<std::string>& warnings) {
@@ -77,15 +66,7 @@ class CalibrateAllan final : public Command {
     Outcome outcome =
         source_.conclude(result.summary, signals, [&](Page& page) { illustrate(page, recording, result); }, more);
     outcome.text.insert(0, table);
-    if (const auto folder = source_.folder()) {
-      const std::filesystem::path kalibr = *folder / "imu.yaml";
-      if (result.kalibr_file.empty()) {
-        std::filesystem::remove(kalibr);  // With --force, an earlier one must not pass for this one's.
-      } else {
-        write_file(kalibr, result.kalibr_file);
-        outcome.text += fmt::format("For Kalibr: {}\n", kalibr.string());
-      }
-    }
+    write_companion(source_.folder(), "imu.yaml", result.kalibr_file, "For Kalibr", outcome);
     return outcome;
   }
 
@@ -170,15 +151,13 @@ class CalibrateAllan final : public Command {
   }
 
   void name_sensors(std::vector<NoiseChannel>& channels, std::vector<std::string>& warnings) const {
-    const std::vector<std::string> kinds{"other", "gyro", "accelerometer"};
     if (sensor_.empty()) {
       std::ranges::copy(recognise_sensors(channels), std::back_inserter(warnings));
       return;
     }
-    const auto kind = std::ranges::find(kinds, sensor_);
-    if (kind == kinds.end())
-      throw InputError({"--sensor"}, fmt::format("unknown kind '{}'{}", sensor_, suggestion(sensor_, kinds)));
-    for (NoiseChannel& channel : channels) channel.sensor = static_cast<NoiseChannel::Sensor>(kind - kinds.begin());
+    const auto kind =
+        static_cast<NoiseChannel::Sensor>(choice_among("--sensor", sensor_, {"other", "gyro", "accelerometer"}));
+    for (NoiseChannel& channel : channels) channel.sensor = kind;
   }
 
   NoiseRecording from_imu(Signals& signals) const {

@@ -22,7 +22,7 @@ std::optional<calibration::DelayReference> delay_reference(const Signals& signal
 
 std::vector<calibration::SensorDelay> sensor_delays(const Signals& signals) {
   const bool logged = !signals.log.empty();
-  const bool on_arm = logged && signals.rig->posted<Arm>("arm") != nullptr;
+  const bool on_arm = logged && signals.rig->is_arm();
   if (!on_arm) (void)signals.required_carriage();
   std::vector<calibration::SensorDelay> sensors;
   if (!signals.ranges.readings().empty() && (!logged || signals.rig->root().has("wall")))

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "cli/calibrate/conclusion.h"
-#include "hil/loop/arm.h"
 
 namespace hil::cli {
 namespace {
@@ -16,11 +15,6 @@ void require_parts(const BelievedRig& rig, const std::vector<std::string>& parts
 }
 
 }  // namespace
-
-std::vector<Argument> SignalSource::after(std::vector<Argument> arguments) {
-  arguments.push_back({"--log FILE", "Take the data from a log of this program", &log_});
-  return out_.after(collector_.after(std::move(arguments)), "Folder for the report and calibration.yaml");
-}
 
 Argument SignalSource::poses_argument() {
   return {"--poses FILE", "Where the rig was, by its encoders: t x y z qx qy qz qw", &tables.poses};
@@ -43,43 +37,25 @@ bool SignalSource::has_tables() const {
                              [](const std::string* text) { return !text->empty(); });
 }
 
-void SignalSource::check(std::string_view own, bool own_given) const {
-  const auto given = std::ranges::count(std::array{own_given, !log_.empty(), collector_.given()}, true);
-  if (given != 1)
-    throw InputError(fmt::format("give {}one of these: {}; --log; or --rig", given > 1 ? "only " : "", own));
-  out_.check();
-}
-
 Signals SignalSource::acquire(const Registry& registry, const WantedSignals& wanted, const Trials& trials,
                               const std::vector<std::string>& needed) {
-  if (!log_.empty()) {
-    Signals signals = read_logged_signals(log_, registry, wanted);
+  if (!given_log().empty()) {
+    Signals signals = read_logged_signals(given_log(), registry, wanted);
     require_parts(*signals.rig, needed);
     return signals;
   }
-  if (!collector_.given()) return read_signal_tables(tables, registry);
-  const BelievedRig rig(collector_.rig_file(registry), registry);
-  const std::string& trial = rig.posted<Arm>("arm") != nullptr ? trials.on_arm : trials.on_raft;
+  if (!on_rig()) return read_signal_tables(tables, registry);
+  const BelievedRig rig = believed_rig(registry);
+  const std::string& trial = rig.is_arm() ? trials.on_arm : trials.on_raft;
   if (trial.empty()) throw InputError({"--rig"}, "this calibration is for a raft, and that rig is an arm");
   require_parts(rig, needed);
-  return read_collected(collector_.collect(registry, trial, out_), registry, wanted);
+  return read_logged_signals(collect(registry, trial), registry, wanted);
 }
 
 Signals SignalSource::acquire_imu_at_rest(const Registry& registry, double duration_s) {
-  if (!collector_.given()) return acquire(registry, {.imu = true}, {}, {"imu"});
-  require_parts(BelievedRig(collector_.rig_file(registry), registry), {"imu"});
-  return read_collected(collector_.record(registry, duration_s, out_), registry, {.imu = true});
-}
-
-Signals SignalSource::read_collected(const std::filesystem::path& log, const Registry& registry,
-                                     const WantedSignals& wanted) {
-  folder_ = log.parent_path();
-  return read_logged_signals(log, registry, wanted);
-}
-
-std::optional<std::filesystem::path> SignalSource::folder() {
-  if (!folder_ && out_.given()) folder_ = out_.create("calibration");
-  return folder_;
+  if (!on_rig()) return acquire(registry, {.imu = true}, {}, {"imu"});
+  require_parts(believed_rig(registry), {"imu"});
+  return read_logged_signals(record(registry, duration_s), registry, {.imu = true});
 }
 
 Outcome SignalSource::conclude(calibration::Calibration summary, const Signals& signals,

@@ -7,7 +7,7 @@
 
 #include "calibration/signals/encoder_track.h"
 #include "calibration/wall/wall_recording.h"
-#include "cli/calibrate/signals/believed_rig.h"
+#include "cli/calibrate/believed_rig.h"
 #include "hil/device/samples.h"
 
 namespace hil::cli {

@@ -5,7 +5,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "calibration/camera/lens.h"
-#include "calibration/resampling.h"
+#include "calibration/robust.h"
 #include "hil/base/error.h"
 #include "tests/calibration/arm/made_poses.h"
 #include "tests/support/sigma_tally.h"

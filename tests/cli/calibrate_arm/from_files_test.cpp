@@ -5,7 +5,7 @@
 #include "devices/camera/picture_file.h"
 #include "hil/files/trajectory.h"
 #include "hil/loop/motion.h"
-#include "tests/cli/calibrate_arm/calibrating.h"
+#include "tests/cli/calibrating.h"
 
 namespace hil::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "estimation/geometry/angles.h"
 #include "hil/base/random.h"
-#include "tests/cli/calibrate_arm/calibrating.h"
+#include "tests/cli/calibrating.h"
 #include "tests/support/sigma_tally.h"
 
 namespace hil::test {
@@ -76,15 +76,12 @@ TEST_CASE("on simulated arms the true mount, lens, delay, tip and offset lie wit
                      truth.at("latency_s"), truth.at("fx"), truth.at("fy"), truth.at("cx"), truth.at("cy"))});
     const auto camera = calibrated({"hand-eye", "--log", out / "tool/run-0001.mcap"});
 
-    const auto add = [](SigmaTally& tally, const nlohmann::json& result, const char* key,
-                        const Eigen::Vector3d& value) {
-      for (int i = 0; i < 3; ++i) tally.add(vector_in(result[key])[i] - value[i], result["sigma"][key][i]);
-    };
-    add(of_tool, tool, "tip_m", Eigen::Vector3d(0.0, 0.0, 0.1) + tip_error_m);
-    add(of_tool, tool, "led_to_button_m", {0.04 - led_error_m.x(), -led_error_m.y(), 0.0});
-    add(of_camera, camera, "translation_m", Eigen::Vector3d(-0.04, 0.0, -0.07) + shift_m);
-    add(of_camera, camera, "rpy_deg", rpy_deg);
-    for (const auto& [key, value] : truth) of_camera.add(camera.at(key).get<double>() - value, camera["sigma"][key]);
+    using calibration::as_list;
+    tally_values(of_tool, tool, "tip_m", as_list(Eigen::Vector3d(0.0, 0.0, 0.1) + tip_error_m));
+    tally_values(of_tool, tool, "led_to_button_m", {0.04 - led_error_m.x(), -led_error_m.y(), 0.0});
+    tally_values(of_camera, camera, "translation_m", as_list(Eigen::Vector3d(-0.04, 0.0, -0.07) + shift_m));
+    tally_values(of_camera, camera, "rpy_deg", as_list(rpy_deg));
+    for (const auto& [key, value] : truth) tally_values(of_camera, camera, key, {value});
   }
   of_camera.check("mount, lens and delay on a rig");
   of_tool.check("tip and offset on a rig");

@@ -1,5 +1,5 @@
 #include "hil/files/text_file.h"
-#include "tests/cli/calibrate_signals/results.h"
+#include "tests/cli/calibrating.h"
 
 namespace hil::test {
 namespace {

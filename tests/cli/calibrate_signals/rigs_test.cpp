@@ -3,7 +3,7 @@
 #include "estimation/geometry/angles.h"
 #include "estimation/geometry/rotation_vector.h"
 #include "hil/base/random.h"
-#include "tests/cli/calibrate_signals/results.h"
+#include "tests/cli/calibrating.h"
 
 namespace hil::test {
 namespace {

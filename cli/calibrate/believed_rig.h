@@ -19,6 +19,7 @@ class BelievedRig final : private Events {
   [[nodiscard]] const Section& root() const { return root_; }
   [[nodiscard]] bool has(const std::string& role) const { return root_.section("devices").has(role); }
   [[nodiscard]] Section device(const std::string& role) const { return root_.section("devices").section(role); }
+  [[nodiscard]] bool is_arm() const;
   [[nodiscard]] bool simulated() const { return testbed_ && testbed_->simulated(); }
 
   /// What the rig or a driver has posted on the board, or null.
