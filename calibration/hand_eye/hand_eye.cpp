@@ -27,6 +27,8 @@ constexpr std::size_t kMostPairs = 2000;
 /// A pair is left out when its error is this many times the median pair's.
 constexpr double kStrayTimes = 6.0;
 constexpr double kMostOffsetSigmaS = 0.05;
+constexpr int kLeastRounds = 4;
+constexpr int kMostRounds = 20;
 
 struct PairSolution {
   MovingPairs pairs;  ///< Those that were used.
@@ -43,17 +45,31 @@ void require_pairs(const MovingPairs& pairs, std::string_view which) {
                   which, kLeastPairs));
 }
 
-MovingPairs at_distinct_poses(const MovingPairs& pairs) {
+std::vector<std::size_t> distinct_pairs(const MovingPairs& pairs) {
   std::vector<Eigen::Isometry3d> hands;
   for (const MovingPair& pair : pairs) hands.push_back(pair.base_T_hand.pose);
-  return picked(pairs, distinct_poses(hands));
+  return distinct_poses(hands);
+}
+
+MovingPairs at_distinct_poses(const MovingPairs& pairs) { return picked(pairs, distinct_pairs(pairs)); }
+
+/// Of too many pairs, those of rests go first.
+MovingPairs within_limit(const MovingPairs& pairs) {
+  if (pairs.size() <= kMostPairs) return pairs;
+  std::vector<std::size_t> kept = thinned(distinct_pairs(pairs), kMostPairs);
+  const std::size_t spare = kMostPairs - kept.size();
+  for (std::size_t i = 0; i < spare; ++i) kept.push_back(i * pairs.size() / spare);
+  std::ranges::sort(kept);
+  kept.erase(std::ranges::unique(kept).begin(), kept.end());
+  return picked(pairs, kept);
 }
 
 void set_strays_aside(const MovingPairs& all, PairSolution& solution) {
   const PairErrors errors = errors_of(solution.model, all);
   const PairErrors usual = errors_of(solution.model, at_distinct_poses(all));
-  // Among a handful of pairs the median is no measure of the noise.
-  const double times = usual.shifts_m.size() < 2 * kLeastPairs ? 1e9 : kStrayTimes;
+  // The fewer the pairs, the more of their noise the fit takes up. Among a handful the median is no measure of it.
+  const auto count = static_cast<double>(usual.shifts_m.size());
+  const double times = count < 2 * kLeastPairs ? 1e9 : kStrayTimes * count / (count - kLeastPairs);
   const double most_m = std::max(times * median_of(usual.shifts_m), 1e-3);
   const double most_rad = std::max(times * median_of(usual.turns_rad), 2e-3);
   solution.pairs.clear();
@@ -79,27 +95,34 @@ void improve(const MovingPairs& all, PairSolution& solution) {
   solution.sigmas = fit_pairs(solution.pairs, solution.options, solution.model);
 }
 
+/// Metres and radians alike.
+double usual_miss(const PairModel& model, const MovingPairs& pairs) {
+  const PairErrors errors = errors_of(model, pairs);
+  return median_of(errors.shifts_m) + median_of(errors.turns_rad);
+}
+
 /// The commonest mistake is a stream of inverse poses, which is what a PnP solver gives.
 bool fits_better_inverted(const PairSolution& solution) {
-  MovingPairs inverted = solution.pairs;
-  for (MovingPair& pair : inverted) pair.camera_T_target = pair.camera_T_target.inverse();
-  const auto miss = [](const PairErrors& errors) { return median_of(errors.shifts_m) + median_of(errors.turns_rad); };
-  const double as_given = miss(errors_of(solution.model, solution.pairs));
+  const MovingPairs pairs = at_distinct_poses(solution.pairs);
+  MovingPairs inverted = pairs;
+  for (MovingPair& pair : inverted) pair.target_T_camera = {pair.target_T_camera.pose.inverse()};
+  const double as_given = usual_miss(solution.model, pairs);
   return inverted.size() > kLeastPairs && as_given > 2e-3 &&
-         3.0 * miss(errors_of(guess_pair_model(inverted), inverted)) < as_given;
+         3.0 * usual_miss(guess_pair_model(inverted), inverted) < as_given;
 }
 
 /// Whether the poses are at odds with any mount. Errors in position count at the camera too, since a small error in
 /// attitude moves a distant target far.
 bool fits_no_mount(const PairSolution& solution) {
   const PairModel& model = solution.model;
+  const MovingPairs pairs = at_distinct_poses(solution.pairs);
   std::vector<double> at_camera_m;
-  for (const MovingPair& pair : solution.pairs) {
+  for (const MovingPair& pair : pairs) {
     at_camera_m.push_back((pair.base_T_hand.pose * model.hand_T_camera.translation() -
-                           model.base_T_target * pair.camera_T_target.inverse().translation())
+                           model.base_T_target * pair.target_T_camera.pose.translation())
                               .norm());
   }
-  const PairErrors errors = errors_of(model, solution.pairs);
+  const PairErrors errors = errors_of(model, pairs);
   return median_of(errors.turns_rad) > radians(6.0) ||
          std::min(median_of(errors.shifts_m), median_of(at_camera_m)) > 0.06;
 }
@@ -192,7 +215,7 @@ MovingPairs without_copies(const MovingPairs& pairs) {
   MovingPairs kept;
   for (const MovingPair& pair : pairs) {
     const auto same = [&](const MovingPair& other) {
-      return other.camera_T_target.isApprox(pair.camera_T_target) &&
+      return other.target_T_camera.pose.isApprox(pair.target_T_camera.pose) &&
              other.base_T_hand.pose.isApprox(pair.base_T_hand.pose);
     };
     if (std::ranges::none_of(kept, same)) kept.push_back(pair);
@@ -200,44 +223,101 @@ MovingPairs without_copies(const MovingPairs& pairs) {
   return kept;
 }
 
-MovingPairs paired_at(const PoseStream& hand, const std::vector<PoseRecord>& camera, Duration offset) {
-  MovingPairs pairs;
-  for (const PoseRecord& pose : camera) {
-    const auto moving = hand.moving_at(pose.time + offset);
-    if (moving) pairs.push_back({*moving, to_isometry(pose).inverse(), to_seconds(pose.time - camera.front().time)});
-  }
-  require_pairs(pairs, "poses of the camera within the hand's recording");
-  return thinned(pairs, kMostPairs);
+/// Whether the rows are of poses that the arm stopped in, with no record of the motion between them.
+bool are_stations(const std::vector<PoseRecord>& hand, const std::vector<PoseRecord>& camera) {
+  const auto close = [](Time one, Time next) { return next - one < 1s; };
+  return std::ranges::equal(hand, camera, {}, &PoseRecord::time, &PoseRecord::time) &&
+         std::ranges::adjacent_find(hand, close, &PoseRecord::time) == hand.end();
 }
+
+struct HandEyeStreams {
+  const std::vector<PoseRecord>& hand_poses;
+  const std::vector<PoseRecord>& camera_poses;
+  PoseStream hand{hand_poses};
+  PoseStream camera{camera_poses};
+
+  /// The hand is read between its samples, since it is the less noisy, unless they are too far apart for that.
+  [[nodiscard]] MovingPairs paired_at(Duration offset) const {
+    const auto label = [&](Time time) { return to_seconds(time - camera.begin()); };
+    MovingPairs pairs;
+    if (hand.period() > std::max<Duration>(150ms, 2 * camera.period())) {
+      for (const PoseRecord& pose : hand_poses) {
+        if (const auto seen = camera.moving_at(pose.time - offset))
+          pairs.push_back({{to_isometry(pose)}, *seen, label(pose.time - offset)});
+      }
+    } else {
+      for (const PoseRecord& pose : camera_poses) {
+        if (const auto held = hand.moving_at(pose.time + offset))
+          pairs.push_back({*held, {to_isometry(pose)}, label(pose.time)});
+      }
+    }
+    return within_limit(pairs);
+  }
+
+  /// The likeliest by the angles alone, unless a mount explains the whole poses far better at another.
+  [[nodiscard]] Duration rough_offset() const {
+    constexpr std::size_t kPairsTried = 60;
+    const std::vector<Duration> offsets = rough_time_offsets(hand, camera);
+    Duration best = offsets.front();
+    if (offsets.size() == 1) return best;
+    double least = INFINITY;
+    for (const Duration offset : offsets) {
+      const MovingPairs pairs = thinned(at_distinct_poses(paired_at(offset)), kPairsTried);
+      if (pairs.size() < kPairsTried / 4) {
+        if (offset == offsets.front()) break;  // So few fit any mount, and cannot be compared.
+        continue;
+      }
+      const double miss = usual_miss(guess_pair_model(pairs), pairs);
+      if (3.0 * miss < least) std::tie(least, best) = std::pair(miss, offset);
+    }
+    return best;
+  }
+};
 
 }  // namespace
 
 HandEyeResult calibrate_hand_eye(const std::vector<PosePair>& pairs, const HandEyeOptions& options) {
   MovingPairs all;
   for (const auto& [base_T_hand, target_T_camera] : pairs) {
-    all.push_back({{base_T_hand}, target_T_camera.inverse(), static_cast<double>(all.size() + 1)});
+    all.push_back({{base_T_hand}, {target_T_camera}, static_cast<double>(all.size() + 1)});
   }
-  all = without_copies(thinned(all, kMostPairs));
+  all = without_copies(within_limit(all));
   require_pairs(all, "different pairs of poses");
   PairSolution solution{.model = guess_pair_model(all)};
-  for (int round = 0; round < 4; ++round) improve(all, solution);
+  for (int round = 0; round < kLeastRounds; ++round) improve(all, solution);
   return concluded(solution, {}, options);
 }
 
 HandEyeResult calibrate_hand_eye(const std::vector<PoseRecord>& hand, const std::vector<PoseRecord>& camera,
                                  const HandEyeOptions& options) {
+  if (are_stations(hand, camera)) {
+    std::vector<PosePair> pairs;
+    pairs.reserve(hand.size());
+    for (std::size_t i = 0; i < hand.size(); ++i) pairs.push_back({to_isometry(hand[i]), to_isometry(camera[i])});
+    HandEyeResult result = calibrate_hand_eye(pairs, options);
+    result.calibration.warnings.emplace_back(
+        "the files have the same times, a second or more apart, so their rows are taken as pairs, with no time offset");
+    return result;
+  }
   if (std::min(hand.size(), camera.size()) < kLeastPairs + 2) {
     throw UndeterminedError("a stream of fewer than five poses gives no time offset; pair the poses, and use --pairs");
   }
-  const PoseStream hand_stream(hand);
-  Duration offset = rough_time_offset(hand_stream, PoseStream(camera));
-  PairSolution solution{.model = guess_pair_model(paired_at(hand_stream, camera, offset)),
-                        .options = {.find_shift = true}};
-  for (int round = 0; round < 5; ++round) {
-    // The fit's shift is to first order, so it is trusted only so far, and the hand is read anew.
+  const HandEyeStreams streams{hand, camera};
+  Duration offset = streams.rough_offset();
+  const auto paired = [&] {
+    MovingPairs pairs = streams.paired_at(offset);
+    require_pairs(pairs, "poses of the camera within the hand's recording");
+    return pairs;
+  };
+  PairSolution solution{.model = guess_pair_model(paired()), .options = {.find_shift = true}};
+  for (int round = 1; round <= kMostRounds; ++round) {
+    // The fit's shift is to first order, so it is trusted only so far, and the streams are paired anew.
     offset += from_seconds(std::clamp(std::exchange(solution.model.shift_s, 0.0), -0.1, 0.1));
-    improve(paired_at(hand_stream, camera, offset), solution);
+    improve(paired(), solution);
+    if (round >= kLeastRounds && std::abs(solution.model.shift_s) < std::max(0.2 * solution.sigmas[6], 1e-5)) break;
   }
+  // An offset that has not settled is known no better than its last step.
+  solution.sigmas[6] = std::hypot(solution.sigmas[6], solution.model.shift_s);
   return concluded(solution, offset, options);
 }
 

@@ -16,14 +16,14 @@ struct MovingPose {
   [[nodiscard]] Eigen::Isometry3d after(double seconds) const { return nudged(pose, seconds * per_s); }
 };
 
-/// A stream of poses, read between its samples but not across its gaps.
+/// A stream of poses, read between its samples but not across its gaps. A lone wild pose is passed over.
 class PoseStream {
  public:
-  /// `poses` rise in time, are at least two, and outlive this.
+  /// `poses` rise in time, and are at least two.
   explicit PoseStream(const std::vector<PoseRecord>& poses);
 
-  [[nodiscard]] Time begin() const { return poses_->front().time; }
-  [[nodiscard]] Duration span() const { return poses_->back().time - begin(); }
+  [[nodiscard]] Time begin() const { return poses_.front().time; }
+  [[nodiscard]] Duration span() const { return poses_.back().time - begin(); }
   /// The median interval.
   [[nodiscard]] Duration period() const { return period_; }
 
@@ -31,12 +31,13 @@ class PoseStream {
   [[nodiscard]] std::optional<MovingPose> moving_at(Time time) const;
 
  private:
-  const std::vector<PoseRecord>* poses_;
+  std::vector<PoseRecord> poses_;
   Duration period_;
 };
 
 /// The hand's clock less the camera's, to about 10 ms, however far apart they are. Two bodies that are bolted together
-/// turn through the same angle in the same time, so this needs no knowledge of the mount.
-Duration rough_time_offset(const PoseStream& hand, const PoseStream& camera);
+/// turn through the same angle in the same time, so this needs no knowledge of the mount. A motion that nearly repeats
+/// matches more than once, so there may be several, the likeliest first. There is always one.
+std::vector<Duration> rough_time_offsets(const PoseStream& hand, const PoseStream& camera);
 
 }  // namespace hil::calibration

@@ -93,7 +93,8 @@ std::vector<MovingPair> spread_pairs(const std::vector<MovingPair>& pairs, std::
 }  // namespace
 
 [[gnu::flatten]] PoseStep PairModel::error(const MovingPair& pair) const {
-  return step_between(base_T_target, pair.base_T_hand.after(shift_s) * hand_T_camera * pair.camera_T_target);
+  return step_between(base_T_target,
+                      pair.base_T_hand.after(shift_s) * hand_T_camera * pair.target_T_camera.after(-shift_s).inverse());
 }
 
 void PairErrors::add(const PairModel& model, const std::vector<MovingPair>& pairs) {
@@ -120,7 +121,7 @@ PairModel guess_pair_model(const std::vector<MovingPair>& pairs) {
     // Each start puts the target where another pair says, since any one of them may be wrong.
     const MovingPair& pair = sample[tried++ % sample.size()];
     PairModel start{.hand_T_camera = Eigen::Isometry3d(rotation)};
-    start.base_T_target = pair.base_T_hand.pose * start.hand_T_camera * pair.camera_T_target;
+    start.base_T_target = pair.base_T_hand.pose * start.hand_T_camera * pair.target_T_camera.pose.inverse();
     PairProblem problem(sample, start, noise, {}, {estimation::RobustLoss::Kind::cauchy, 3.0});
     const estimation::LeastSquaresSummary summary = problem.solve({.max_iterations = 25, .cost_tolerance = 1e-3});
     if (summary.usable && summary.cost < least) std::tie(least, best) = std::pair(summary.cost, problem.model());

@@ -9,9 +9,10 @@
 
 namespace hil::calibration {
 
+/// Only the one that was read between its samples has a rate.
 struct MovingPair {
   MovingPose base_T_hand;
-  Eigen::Isometry3d camera_T_target;
+  MovingPose target_T_camera;
   double label = 0.0;  ///< Its time, or its number.
 };
 

@@ -13,7 +13,7 @@ namespace {
 
 /// A camera at any attitude on its hand, about half a metre from its target.
 struct HandEyeScene {
-  explicit HandEyeScene(std::uint64_t seed) : random(seed) {}
+  explicit HandEyeScene(std::uint64_t seed) : phase(static_cast<double>(seed)), random(seed) {}
 
   /// The hand that puts the camera at this offset from its usual place.
   [[nodiscard]] Eigen::Isometry3d hand_for(const Eigen::Isometry3d& offset) const {
@@ -31,10 +31,31 @@ struct HandEyeScene {
     }
     return made;
   }
+  [[nodiscard]] Eigen::Isometry3d hand_at(double time_s) const {
+    PoseStep step;
+    for (int i = 0; i < 6; ++i)
+      step[i] = (i < 3 ? 0.1 : 0.4) * std::sin((0.4 + 0.3 * std::sqrt(i + 1.0)) * time_s + i * phase);
+    return hand_for(pose_by(step));
+  }
+  [[nodiscard]] std::vector<PoseRecord> hand_stream(double from_s, double to_s, double period_s,
+                                                    double offset_s) const {
+    std::vector<PoseRecord> made;
+    for (int i = 0; from_s + i * period_s < to_s; ++i) {
+      const double time_s = from_s + i * period_s;
+      made.push_back(to_record(Time(from_seconds(time_s + offset_s)), hand_at(time_s)));
+    }
+    return made;
+  }
+  std::vector<PoseRecord> camera_stream(double from_s, double to_s, double period_s) {
+    std::vector<PoseRecord> made = hand_stream(from_s, to_s, period_s, 0.0);
+    for (PoseRecord& pose : made) pose = to_record(pose.time, camera_for(to_isometry(pose), 1.0));
+    return made;
+  }
   [[nodiscard]] PoseStep error_of(const HandEyeResult& result) const {
     return step_between(hand_T_camera, result.hand_T_camera);
   }
 
+  double phase;
   Random random;
   Eigen::Isometry3d hand_T_camera = random_pose(random, 0.06, 2.0);
   Eigen::Isometry3d base_T_target = random_pose(random, 0.5, 2.0);
@@ -57,20 +78,9 @@ TEST_CASE("streams at other rates, with a gap and with clocks far apart, give th
     CAPTURE(seed);
     HandEyeScene scene(seed);
     const double offset_s = scene.random.normal(seed % 2 == 0 ? 0.1 : 1000.0);
-    const auto hand_at = [&](double time_s) {
-      PoseStep step;
-      for (int i = 0; i < 6; ++i)
-        step[i] = (i < 3 ? 0.1 : 0.4) * std::sin((0.4 + 0.3 * std::sqrt(i + 1.0)) * time_s + i * seed);
-      return scene.hand_for(pose_by(step));
-    };
-    std::vector<PoseRecord> hand;
-    std::vector<PoseRecord> camera;
-    for (int i = 0; i < 1000; ++i)
-      hand.push_back(to_record(Time(from_seconds(0.02 * i + offset_s)), hand_at(0.02 * i)));
-    for (int i = 0; i < 250; ++i) {
-      const double time_s = 2.0 + 0.077 * i;
-      if (i / 20 != 5) camera.push_back(to_record(Time(from_seconds(time_s)), scene.camera_for(hand_at(time_s), 1.0)));
-    }
+    const std::vector<PoseRecord> hand = scene.hand_stream(0.0, 20.0, 0.02, offset_s);
+    std::vector<PoseRecord> camera = scene.camera_stream(2.0, 21.2, 0.077);
+    camera.erase(camera.begin() + 100, camera.begin() + 120);
     const HandEyeResult result = calibrate_hand_eye(hand, camera);
     CHECK(result.calibration.gaps.empty());
     CHECK(std::abs(result.time_offset_s - offset_s) < 0.002);
@@ -78,6 +88,39 @@ TEST_CASE("streams at other rates, with a gap and with clocks far apart, give th
     for (int i = 0; i < 6; ++i) tally.add(scene.error_of(result)[i], result.sigmas[i]);
   }
   tally.check("hand-eye from streams");
+}
+
+TEST_CASE("wild poses, a short overlap and a slow hand do not move the offset") {
+  HandEyeScene scene(3);
+  std::vector<PoseRecord> hand = scene.hand_stream(0.0, 20.0, 0.04, 7.0);
+  std::vector<PoseRecord> camera = scene.camera_stream(0.0, 20.0, 0.05);
+  const auto spoil = [&](std::vector<PoseRecord>& poses) {
+    for (PoseRecord& pose : poses) {
+      if (scene.random.chance(0.15))
+        pose = to_record(pose.time, random_pose(scene.random, 0.2, 1.0) * to_isometry(pose));
+    }
+  };
+  SUBCASE("wild poses of the camera") { spoil(camera); }
+  SUBCASE("wild poses of the hand") { spoil(hand); }
+  SUBCASE("a short overlap") { hand = scene.hand_stream(14.0, 40.0, 0.04, 7.0); }
+  SUBCASE("a slow hand") { hand = scene.hand_stream(0.0, 20.0, 0.7, 7.0); }
+  const HandEyeResult result = calibrate_hand_eye(hand, camera);
+  CHECK(result.calibration.gaps.empty());
+  CHECK(std::abs(result.time_offset_s - 7.0) < 0.004);
+  CHECK(scene.error_of(result).norm() < 0.003);
+}
+
+TEST_CASE("two files with a row for each station are taken as pairs") {
+  HandEyeScene scene(4);
+  std::vector<PoseRecord> hand;
+  std::vector<PoseRecord> camera;
+  for (const auto& [base_T_hand, target_T_camera] : scene.pairs(4, 0.0)) {
+    hand.push_back(to_record(Time(1s * std::ssize(hand)), base_T_hand));
+    camera.push_back(to_record(hand.back().time, target_T_camera));
+  }
+  const HandEyeResult result = calibrate_hand_eye(hand, camera);
+  CHECK(tells_of(result.calibration, "taken as pairs"));
+  CHECK(scene.error_of(result).norm() < 1e-6);
 }
 
 TEST_CASE("repeated poses, a move of 179 degrees and quaternions of either sign give the right mount") {
