@@ -8,7 +8,6 @@
 #include <fmt/format.h>
 
 #include "calibration/robust.h"
-#include "hil/base/error.h"
 #include "hil/report/page.h"
 #include "hil/score/statistics.h"
 
@@ -129,8 +128,10 @@ std::vector<std::string> recognise_sensors(std::vector<NoiseChannel>& channels) 
 
   const bool one_g = norm > 0.8 && norm < 1.2;
   if (one_g && (channels.size() == 6 || larger[0].sensor == Sensor::accelerometer)) {
-    throw InputError(
-        fmt::format("the accelerometer is in g, not m/s^2: it reads {:.3g} at rest; multiply it by 9.80665", norm));
+    call(channels, Sensor::unknown);
+    return {fmt::format(
+        "the accelerometer is in g, not m/s^2: it reads {:.3g} at rest; for a Kalibr file, multiply it by 9.80665",
+        norm)};
   }
   if (larger[0].sensor != Sensor::unknown && (norm < 11.5 || larger[0].sensor == Sensor::gyro)) return {};
   if (is_gravity(norm)) {
@@ -184,6 +185,10 @@ NoiseCalibration calibrate_noise(const NoiseRecording& recording) {
 void illustrate(Page& page, const NoiseRecording& recording, const NoiseCalibration& result) {
   constexpr std::array kColours{Colour::blue,   Colour::vermilion, Colour::green,
                                 Colour::orange, Colour::purple,    Colour::sky};
+  std::vector<Fact> columns;
+  for (const NoiseChannel& channel : recording.channels)
+    columns.push_back({fmt::format("[{}]", columns.size()), channel.name});
+  if (columns.size() > 1) page.facts(columns);
   const std::vector<std::size_t> factors = octaves_to(recording.channels.front().samples.size() / 3);
   for (const SensorNames& names : kSensorNames) {
     Plot curves{

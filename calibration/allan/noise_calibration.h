@@ -28,8 +28,7 @@ struct NoiseCalibration {
   std::string kalibr_file;     ///< Empty where no channel is of a known sensor.
 };
 
-/// Tells gyros from accelerometers among the channels that are unknown, by gravity. Gives warnings, and throws an
-/// InputError for an IMU whose accelerometer is in g.
+/// Tells gyros from accelerometers among the channels that are unknown, by gravity. Gives warnings.
 std::vector<std::string> recognise_sensors(std::vector<NoiseChannel>& channels);
 
 NoiseCalibration calibrate_noise(const NoiseRecording& recording);

@@ -21,6 +21,9 @@ struct Readings {
   double rate_period_s = rate.period_s();
   double force_variance = 0.0;
   double rate_variance = 0.0;
+  /// Of the rounding that too little noise leaves in a mean, however long the rest.
+  double force_rounding = 0.0;
+  double rate_rounding = 0.0;
 };
 
 void add_carried_motion(StillPose& pose, const EncoderTrack& track) {
@@ -41,9 +44,10 @@ std::optional<StillPose> pose_during(const Stretch& stretch, const Readings& rea
   const auto forces = readings.force.between(stretch.from_s, stretch.to_s);
   const auto rates = readings.rate.between(stretch.from_s, stretch.to_s);
   if (forces.empty() || rates.empty()) return std::nullopt;
-  return StillPose{stretch, mean_of(forces), mean_of(rates),
-                   readings.force_variance / static_cast<double>(forces.size()) + kLeastVariance,
-                   readings.rate_variance / static_cast<double>(rates.size()) + kLeastVariance};
+  return StillPose{
+      stretch, mean_of(forces), mean_of(rates),
+      readings.force_variance / static_cast<double>(forces.size()) + readings.force_rounding + kLeastVariance,
+      readings.rate_variance / static_cast<double>(rates.size()) + readings.rate_rounding + kLeastVariance};
 }
 
 /// Nothing where samples are missing, since a turn may hide there.
@@ -131,6 +135,10 @@ ImuObservations observe(const ImuRecording& recording, const ImuGuess& guess) {
       carrier ? find_still_poses(carrier->track) : find_still_poses(readings.force, readings.rate);
   readings.force_variance = white_variance(readings.force, stills);
   readings.rate_variance = white_variance(readings.rate, stills);
+  readings.force_rounding = std::max(0.0, rounding_variance(readings.force) - readings.force_variance);
+  // A gyro at rest is rounded the same way in every pose, so more poses do not help either.
+  readings.rate_rounding =
+      static_cast<double>(stills.size()) * std::max(0.0, rounding_variance(readings.rate) - readings.rate_variance);
 
   ImuObservations seen{.gravity_m_s2 = recording.gravity_m_s2};
   for (const Stretch& stretch : stills) {

@@ -22,7 +22,7 @@ struct StillPose {
   Stretch stretch;
   Eigen::Vector3d force;  ///< The mean reading.
   Eigen::Vector3d rate;
-  double force_variance = 0.0;  ///< Of that mean, from white noise, on each axis.
+  double force_variance = 0.0;  ///< Of that mean, from white noise and rounding, on each axis.
   double rate_variance = 0.0;
   /// By the carrier, where there is one: the mean of this matrix, and the mean acceleration in the world.
   Eigen::Matrix3d body_R_world = Eigen::Matrix3d::Identity();

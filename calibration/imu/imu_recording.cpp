@@ -21,6 +21,8 @@ using Eigen::Vector3d;
 using Faults = std::vector<std::string>;
 
 constexpr double kHarmlessLagS = 0.1;
+/// By hand, a move runs from where both sensors are still, so more does no harm; and a shove can pass for this much.
+constexpr double kHarmlessLagByHandS = 0.25;
 /// Gravity shows the turns of a hand, which also shakes, only roughly.
 constexpr double kRoughFactor = 2.5;
 
@@ -204,7 +206,8 @@ void examine_gyro(const ImuRecording& recording, ImuGuess& guess, Faults& faults
   }
   if (!scale_is_plausible(recording, ratio)) faults.push_back(scale_fault(recording, ratio));
   if (!is_near(ratio, 1.0)) guess.gyro_scale /= ratio;
-  if (std::abs(lag_s) > kHarmlessLagS) faults.push_back(clock_fault(recording, lag_s));
+  if (std::abs(lag_s) > (carrier ? kHarmlessLagS : kHarmlessLagByHandS))
+    faults.push_back(clock_fault(recording, lag_s));
   if (!carrier) {
     guess.gyro_axes = axes;
   } else if (axes.determinant() < 0.0) {

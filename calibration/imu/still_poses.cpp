@@ -81,8 +81,8 @@ std::vector<Stretch> find_still_poses(const TimeSeries& force_m_s2, const TimeSe
   const std::vector<Window> forces = windows_of(force_m_s2, times_s);
   const std::vector<Window> rates = windows_of(rate_rad_s, times_s);
   // The floors are for coarse or perfect sensors, which may not vary at all.
-  const double force_noise = std::max(variance_quantile(forces, 0.1), 1e-6);
-  const double rate_noise = std::max(variance_quantile(rates, 0.1), 1e-7);
+  const double force_noise = std::max(variance_quantile(forces, 0.1), 3.0 * rounding_variance(force_m_s2) + 1e-6);
+  const double rate_noise = std::max(variance_quantile(rates, 0.1), 3.0 * rounding_variance(rate_rad_s) + 1e-7);
   constexpr double kBiasWanderRadS = 0.01;
 
   // Poses held in the hand tremble more than the first rest on the table, so the limit is eased until there are enough.
@@ -118,6 +118,22 @@ double white_variance(const TimeSeries& readings, const std::vector<Stretch>& st
     if (samples.size() > 1) variances.push_back(sum / (6.0 * static_cast<double>(samples.size() - 1)));
   }
   return median_of(std::move(variances));
+}
+
+double rounding_variance(const TimeSeries& readings) {
+  const std::vector<Vector3d>& values = readings.values();
+  std::vector<double> steps;
+  double reach = 0.0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    reach = std::max(reach, (values[i] - values.front()).norm());
+    for (const double step : Vector3d((values[i] - values[i - 1]).cwiseAbs())) {
+      if (step > 0.0) steps.push_back(step);
+    }
+  }
+  // Readings without noise have a least step too, but it is rare, or else a whole motion.
+  const double least = quantile_of(steps, 0.0);
+  const bool rounded = quantile_of(steps, 0.05) < 1.2 * least && 20.0 * least < reach;
+  return rounded ? least * least / 12.0 : 0.0;
 }
 
 }  // namespace hil::calibration

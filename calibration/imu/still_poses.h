@@ -28,4 +28,7 @@ std::vector<Stretch> find_still_poses(const EncoderTrack& track);
 /// The variance of a sample's white noise, from the steps between neighbours; the mean over the axes.
 double white_variance(const TimeSeries& readings, const std::vector<Stretch>& stills);
 
+/// The variance of a reading's rounding error, by the least step between neighbouring samples; 0 where that is rare.
+double rounding_variance(const TimeSeries& readings);
+
 }  // namespace hil::calibration

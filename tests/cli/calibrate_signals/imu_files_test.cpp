@@ -20,6 +20,8 @@ struct HandTurned {
   double gyro_unit = 1.0;
   double gyro_late_s = 0.0;
   Matrix3d gyro_axes = Matrix3d::Identity();
+  double accel_step = 1e-6;
+  double gyro_step = 1e-6;
 
   Random random{seed, "hand"};
   Vector3d accel_bias = draw(0.2);
@@ -28,6 +30,7 @@ struct HandTurned {
   Matrix3d gyro_matrix = near_identity();
 
   Vector3d draw(double sigma) { return {random.normal(sigma), random.normal(sigma), random.normal(sigma)}; }
+  static Vector3d rounded(const Vector3d& value, double step) { return step * (value / step).array().round(); }
   Matrix3d near_identity() {
     return Matrix3d::Identity() + (Matrix3d() << draw(0.02), draw(0.02), draw(0.02)).finished();
   }
@@ -42,10 +45,11 @@ struct HandTurned {
     Vector3d up = Vector3d::UnitZ();
     double time_s = 1000.0;
     const auto sample = [&](const Vector3d& felt, const Vector3d& rate) {
-      accel += fmt::format("{:.2f} {:.6f}\n", time_s,
-                           fmt::join(Vector3d(to_accel * felt + accel_unit * (accel_bias + draw(0.01))), " "));
+      accel +=
+          fmt::format("{:.2f} {:.6f}\n", time_s,
+                      fmt::join(rounded(to_accel * felt + accel_unit * (accel_bias + draw(0.01)), accel_step), " "));
       gyro += fmt::format("{:.2f} {:.6f}\n", time_s + gyro_late_s,
-                          fmt::join(Vector3d(to_gyro * rate + gyro_unit * (gyro_bias + draw(0.002))), " "));
+                          fmt::join(rounded(to_gyro * rate + gyro_unit * (gyro_bias + draw(0.002)), gyro_step), " "));
       time_s += kStepS;
     };
     for (int pose = 0; pose < poses; ++pose) {
@@ -78,6 +82,18 @@ TEST_CASE("an IMU turned by hand is calibrated within its sigmas") {
     CHECK(result.at("errors").at("gravity_rms_m_s2").at("held_out") < 0.005);
   }
   tally.check("imu, by hand");
+}
+
+TEST_CASE("an IMU whose counts are coarser than its noise has all its poses found, and wider sigmas") {
+  const Scratch folder;
+  HandTurned imu{.accel_step = 0.1, .gyro_step = 0.016};
+  const nlohmann::json result = calibrated(imu.write(folder));
+  CHECK(result.at("still_poses") == 24);
+  SigmaTally tally;
+  tally_values(tally, result, "accel_bias", calibration::as_list(imu.accel_bias));
+  tally_values(tally, result, "gyro_bias", calibration::as_list(imu.gyro_bias));
+  tally_values(tally, result, "gyro_matrix", row_by_row(imu.gyro_matrix));
+  tally.check("a coarse imu");
 }
 
 TEST_CASE("a gyro in deg/s, an accelerometer in g and clocks 0.5 s apart are each named, and so are all together") {
@@ -197,6 +213,18 @@ TEST_CASE("the Allan deviation of NIST's test set is the published one, however 
       has_words(calibration_refusal({"allan", plain, "--rate", "1", "--taus", "501"}, 2), "half the recording, 500 s"));
   CHECK(
       has_words(calibration_refusal({"allan", folder.write("slip.txt", "1\n2\nx\n"), "--rate", "1"}, 2), "slip.txt:3"));
+}
+
+TEST_CASE("an accelerometer in g has its Allan deviation, and no Kalibr file") {
+  const Scratch folder;
+  const std::string rows = nist_rows([](int, double value) {
+    return fmt::format("{0} {0} {0} {1} {1} {2}\n", value - 0.5, 0.5 - value, value + 0.5);
+  });
+  const nlohmann::json result =
+      calibrated({"allan", folder.write("g.txt", rows), "--rate", "1", "--out", folder / "out"});
+  CHECK(std::abs(result.at("deviation").at(5).at(0).get<double>() - 0.2922319) < 1e-7);
+  CHECK(has_words(result.at("warnings").dump(), "the accelerometer is in g"));
+  CHECK_FALSE(std::filesystem::exists(folder / "out/imu.yaml"));
 }
 
 TEST_CASE("NIST's own files give the published Allan deviation" * doctest::skip(!have_data())) {

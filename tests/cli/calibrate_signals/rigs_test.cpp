@@ -255,7 +255,7 @@ TEST_CASE("a rig that cannot be calibrated is refused before it moves") {
   CHECK(has_words(
       calibration_refusal({"thrusters", "--rig", "raft", "--set", "rig.devices.encoders=", "--out", folder / "out"}, 2),
       "needs 'encoders'"));
-  CHECK(has_words(calibration_refusal({"latency", "--rig", "raft", "--log", "run.mcap"}, 2), "only one of"));
+  CHECK(has_words(calibration_refusal({"latency", "--rig", "raft", "--log", "run.mcap"}, 2), "exactly one source"));
   CHECK_FALSE(exists(folder / "out"));
   CHECK(has_words(
       calibration_refusal({"wall", "--rig", "raft", "--fault", "encoders:silence@8", "--out", folder / "out"}, 3),
