@@ -126,9 +126,23 @@ NamedRows read_rows(const TrackSource& source, Warnings& warnings) {
   return track;
 }
 
+/// Whether each stamp is the number of one of so many rows, as where a KITTI file begins each row with its frame.
+bool counts_rows(const PoseRows& stamped, std::size_t rows) {
+  return stamped.timed && std::ranges::all_of(stamped.poses, [rows](const PoseRecord& pose) {
+           const Duration stamp = pose.time.time_since_epoch();
+           return stamp % 1s == 0s && stamp >= 0s && stamp < std::chrono::seconds(rows);
+         });
+}
+
 /// Gives a file without times those of the other, row by row.
-void stamp_like(const NamedRows& other, NamedRows& untimed, const TrackSource& source, Warnings& warnings) {
+void stamp_like(NamedRows& other, NamedRows& untimed, const TrackSource& source, Warnings& warnings) {
   std::vector<PoseRecord>& poses = untimed.rows.poses;
+  if (poses.size() > other.rows.poses.size() && counts_rows(other.rows, poses.size())) {
+    other.rows.timed = false;  // The rows of a file without times are stamped with their numbers too.
+    warnings.push_back(fmt::format("{}: has no times, so the whole numbers that stamp {} are taken as its rows, from 0",
+                                   untimed.name, other.name));
+    return;
+  }
   if (poses.size() != other.rows.poses.size()) {
     throw InputError(
         {untimed.name},
@@ -169,12 +183,12 @@ Tracks read_tracks(const TrackSource& truth, const TrackSource& estimate) {
   Tracks tracks;
   NamedRows truth_rows = read_rows(truth, tracks.warnings);
   NamedRows estimate_rows = read_rows(estimate, tracks.warnings);
-  tracks.timed = truth_rows.rows.timed || estimate_rows.rows.timed;
   if (!estimate_rows.rows.timed) {
     stamp_like(truth_rows, estimate_rows, estimate, tracks.warnings);
   } else if (!truth_rows.rows.timed) {
     stamp_like(estimate_rows, truth_rows, truth, tracks.warnings);
   }
+  tracks.timed = truth_rows.rows.timed || estimate_rows.rows.timed;
   tracks.truth = in_order(std::move(truth_rows), same_stamp, tracks.warnings);
   // An estimator that corrects itself gives a second pose for the same time, and the jump is part of its error.
   tracks.estimate = in_order(std::move(estimate_rows), same_row, tracks.warnings);

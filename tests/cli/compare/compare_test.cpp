@@ -189,6 +189,13 @@ TEST_CASE_FIXTURE(Trajectories, "KITTI files pair by row, or by the times of ano
   CHECK(Compared({truth, key_frames}).says("--truth-times", 2));
   CHECK(Compared({truth, key_frames, "--truth-times", times})["ape_max_m"] < 2e-6);
   CHECK(Compared({stamped, key_frames})["ape_max_m"] < 2e-6);
+  const auto by_frame = [](double t, const Isometry3d& pose) {
+    return fmt::format("{:.0f} {}", 10 * t, as_kitti(t, pose));
+  };
+  const Compared some({truth, file(wander, by_frame, 20, 0.5)});
+  CHECK(some["pairs"] == 20);
+  CHECK(some["ape_max_m"] < 2e-6);
+  CHECK(Compared({truth, file(wander, by_frame, 30, 0.5)}).says("--truth-times", 2));
   CHECK(Compared({truth, file(wander, as_kitti, 100)}).says("it has 100", 2));
   CHECK(Compared({truth, truth, "--time-offset", "1"}).says("neither file has times", 2));
   CHECK(Compared({truth, written("1 2 3 4 5 6 7 8 9 10 11 12\n")}).says(":1: this is no KITTI pose", 2));
