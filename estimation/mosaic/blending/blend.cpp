@@ -12,11 +12,33 @@
 namespace hil::estimation::mosaic {
 namespace {
 
+/// A picture without the black bars that a frame grabber or a change of format leaves around it.
+cv::Rect inside_bars(const cv::Mat& picture) {
+  constexpr double kBrightestBar = 24.0;
+  constexpr double kBarNoise = 6.0;
+  const auto bar_width = [](int side, const auto& line_at) {
+    int width = 0;
+    for (; 5 * (width + 1) < 2 * side; ++width) {
+      double least = 0.0;
+      double most = 0.0;
+      cv::minMaxIdx(line_at(width).reshape(1), &least, &most);
+      if (most > kBrightestBar || most > least + kBarNoise) break;
+    }
+    return width;
+  };
+  const int left = bar_width(picture.cols, [&](int i) { return picture.col(i); });
+  const int right = bar_width(picture.cols, [&](int i) { return picture.col(picture.cols - 1 - i); });
+  const int top = bar_width(picture.rows, [&](int i) { return picture.row(i); });
+  const int bottom = bar_width(picture.rows, [&](int i) { return picture.row(picture.rows - 1 - i); });
+  return {left, top, picture.cols - left - right, picture.rows - top - bottom};
+}
+
 /// A sensor's outermost rows are often false.
-cv::Rect trusted_part(cv::Size size, double trim) {
-  const int least = 1 + std::min(size.width, size.height) / 128;
-  const cv::Point margin(std::max(least, cvFloor(trim * size.width)), std::max(least, cvFloor(trim * size.height)));
-  return {margin, cv::Point(size) - margin};
+cv::Rect trusted_part(const cv::Mat& picture, double trim) {
+  const cv::Rect shown = inside_bars(picture);
+  const int least = 1 + std::min(shown.width, shown.height) / 128;
+  const cv::Point margin(std::max(least, cvFloor(trim * shown.width)), std::max(least, cvFloor(trim * shown.height)));
+  return {shown.tl() + margin, shown.br() - margin};
 }
 
 cv::Size scaled_size(cv::Size size, double scale) {
@@ -32,26 +54,28 @@ cv::Mat sampled(const cv::Mat& picture, const cv::Mat& shares, int interpolation
   return values;
 }
 
-/// From reflectance to the tones of the mosaic, as a table for each channel. With s(x) = 255 x / (1 + x), most of a
-/// tone is s(r^contrast), which clips nothing, and the rest is s(r), which keeps the shadows open.
+/// From reflectance to the tones of the mosaic. With s(x) = 255 x / (1 + x), most of a tone is s(r^contrast), which
+/// clips nothing, and the rest is s(r), which keeps the shadows open. It acts on brightness alone: on each channel
+/// apart, it would make colours garish.
 class ToneCurve {
  public:
   ToneCurve() = default;
-  ToneCurve(double contrast, const cv::Scalar& tint) : tones_(3, kEntries) {
+  ToneCurve(double contrast, const cv::Scalar& tint)
+      : tones_(kEntries), tint_(tint / std::max({tint[0], tint[1], tint[2]})) {
     const auto shoulder = [](double x) { return 255.0 * x / (1.0 + x); };
-    for (int channel = 0; channel < tones_.rows; ++channel) {
-      // Near the middle s goes as the root of x, so the tint is squared.
-      const double gain = kExposure * tint[channel] * tint[channel];
-      for (int entry = 0; entry < kEntries; ++entry) {
-        const double r = static_cast<double>(entry) / kPerUnit;
-        tones_(channel, entry) =
-            static_cast<float>(0.7 * shoulder(gain * std::pow(r, contrast)) + 0.3 * shoulder(gain * r));
-      }
+    for (int entry = 0; entry < kEntries; ++entry) {
+      const double r = static_cast<double>(entry) / kPerUnit;
+      tones_[entry] =
+          static_cast<float>(0.7 * shoulder(kExposure * std::pow(r, contrast)) + 0.3 * shoulder(kExposure * r));
     }
   }
 
-  [[nodiscard]] float operator()(int channel, float reflectance) const {
-    return tones_(channel, std::clamp(cvRound(reflectance * kPerUnit), 0, kEntries - 1));
+  /// `brightness` is the mean reflectance of the pixel's channels.
+  [[nodiscard]] float operator()(int channel, float reflectance, float brightness) const {
+    constexpr float kTooDarkForColour = 0.1F;
+    const float colour = 1.0F + (reflectance - brightness) / std::max(brightness, kTooDarkForColour);
+    return tones_[std::clamp(cvRound(brightness * kPerUnit), 0, kEntries - 1)] * colour *
+           static_cast<float>(tint_[channel]);
   }
 
  private:
@@ -59,7 +83,8 @@ class ToneCurve {
   static constexpr int kEntries = 4 * kPerUnit;
   static constexpr double kExposure = 1.2;
 
-  cv::Mat1f tones_;
+  std::vector<float> tones_;
+  cv::Scalar tint_;
 };
 
 /// A picture, made ready to be sampled in steps of so many pixels of the mosaic.
@@ -160,7 +185,7 @@ class Painter {
   }
 
   [[nodiscard]] Pigment pigment_of(const Placement& placement, const cv::Mat& picture, int step_px) const {
-    const cv::Rect trusted = trusted_part(picture.size(), options_.trim);
+    const cv::Rect trusted = trusted_part(picture, options_.trim);
     cv::Mat pixels = picture(trusted);
     // Sampling a picture much finer than the steps would alias, so that is shrunk first.
     const double scale = ground_pixel(placement) * canvas_.pixels_per_unit / step_px;
@@ -218,6 +243,7 @@ class Painter {
   /// A running mean, weighted by `coat`.
   void apply(const cv::Mat& reflectance, const cv::Mat1b& coat, cv::Point corner) {
     const int channels = image_.channels;
+    const cv::Mat1f brightness = brightness_of(reflectance);
     for (int y = 0; y < coat.rows; ++y) {
       std::uint8_t* row = &image_.pixels[(static_cast<std::size_t>(corner.y + y) * image_.width + corner.x) * channels];
       const auto* values = reflectance.ptr<float>(y);
@@ -228,7 +254,7 @@ class Painter {
         before = cv::saturate_cast<std::uint8_t>(before + coat(y, x));
         for (int i = x * channels; i < (x + 1) * channels; ++i) {
           row[i] = cv::saturate_cast<std::uint8_t>(
-              std::lerp(static_cast<float>(row[i]), curve_(i - x * channels, values[i]), share));
+              std::lerp(static_cast<float>(row[i]), curve_(i - x * channels, values[i], brightness(y, x)), share));
         }
       }
     }
@@ -264,9 +290,8 @@ Image blend(std::span<const Placement> placements, const Canvas& canvas, const P
   };
 
   Lighting lighting;
-  pass("Measuring the light", 1 + keys.size() / kEnoughForLighting, [&](const Placement&, const cv::Mat& picture) {
-    lighting.learn(picture(trusted_part(picture.size(), options.trim)));
-  });
+  pass("Measuring the light", 1 + keys.size() / kEnoughForLighting,
+       [&](const Placement&, const cv::Mat& picture) { lighting.learn(picture(trusted_part(picture, options.trim))); });
   lighting.settle();
   Painter painter(canvas, lighting, options);
   pass("Choosing seams", 1, [&](const Placement& key, const cv::Mat& picture) { painter.sketch(key, picture); });

@@ -8,6 +8,9 @@
 namespace hil::estimation::mosaic {
 namespace {
 
+/// The weaker ones are held in reserve, for thin overlaps.
+constexpr KeypointOptions kThorough{.max_keypoints = 4000};
+
 bool shows_nothing(const Keypoints& keypoints) {
   return std::ssize(keypoints.points) < RegistrationOptions{}.min_matches;
 }
@@ -43,12 +46,12 @@ std::optional<Link> link_outwards(const Web& web, const std::vector<int>& group,
 }  // namespace
 
 bool Sequence::add(RecordedPicture picture) {
-  const KeypointOptions options = kind_ == Kind::video ? KeypointOptions::fast() : KeypointOptions{};
+  const KeypointOptions options = kind_ == Kind::video ? KeypointOptions::fast() : kThorough;
   Keypoints keypoints = find_keypoints(picture.image, CameraModel(picture.intrinsics), options);
-  Registration found = register_pair(key_, keypoints);
+  Registration found = register_pair(key_, keypoints.strongest());
   if (!found.accepted() && held_) {
     make_held_key();
-    found = register_pair(key_, keypoints);
+    found = register_pair(key_, keypoints.strongest());
   }
   held_.reset();
   if (!found.accepted() || far_from_key(found.displacement))
@@ -78,11 +81,11 @@ bool Sequence::make_key(Seen seen) {
   constexpr int kLookBack = 3;
   const RecordedPicture& picture = seen.picture;
   const Keypoints thorough =
-      kind_ == Kind::video ? find_keypoints(picture.image, CameraModel(picture.intrinsics)) : seen.keypoints;
+      kind_ == Kind::video ? find_keypoints(picture.image, CameraModel(picture.intrinsics), kThorough) : seen.keypoints;
   if (shows_nothing(thorough)) return false;
   linker_.keep(picture.number, thorough);
   web_.pictures.push_back({picture.number, picture.intrinsics, thorough.field, thorough.pixel, picture.altitude});
-  key_ = std::move(seen.keypoints);
+  key_ = seen.keypoints.strongest();
 
   const int newest = static_cast<int>(web_.pictures.size()) - 1;
   for (int earlier = newest - 1; earlier >= std::max(newest - kLookBack, 0); --earlier) {

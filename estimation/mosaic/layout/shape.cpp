@@ -44,6 +44,12 @@ std::vector<Tie> condensed(std::span<const Match> matches, double scatter) {
   return ties;
 }
 
+/// The (a, b) of a camera whose tilt is (p, q): the floor is foreshortened along the tilt, by the cosine of its angle.
+Eigen::Vector2d foreshortening(const Eigen::Vector2d& tilt) {
+  const Spot root = as_spot(tilt) / (1.0 + std::sqrt(1.0 + tilt.squaredNorm()));
+  return as_vector(root * root);
+}
+
 }  // namespace
 
 Eigen::Matrix3d similarity_matrix(const Eigen::Vector4d& similarity) {
@@ -95,7 +101,9 @@ std::pair<LeastSquares::Block, LeastSquares::Block> add_mounting(LeastSquares& p
   const LeastSquares::Block shape = problem.add_block(guess.shape, 0.1);
   const LeastSquares::Block bend = problem.add_block(Eigen::VectorXd::Constant(1, guess.bend), bend_sigma);
   problem.add_residual(5, {shape, bend}, [=](const LeastSquares::Values& values, LeastSquares::Residual residual) {
-    residual.head<4>() = values[0].cwiseQuotient(Eigen::Vector4d(0.02, 0.02, 0.2, 0.2));
+    // Lines that all run one way, or back, say nothing of the stretch, so it must follow from the tilt.
+    residual.head<2>() = (values[0].head<2>() - foreshortening(values[0].tail<2>())) / 0.02;
+    residual.segment<2>(2) = values[0].tail<2>() / 0.2;
     residual[4] = values[1][0] / bend_sigma;
   });
   return {shape, bend};

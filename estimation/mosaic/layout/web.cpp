@@ -58,7 +58,11 @@ std::optional<Link> Linker::link(const Web& web, int from, int to) {
   const int from_number = web.pictures[from].number;
   const int to_number = web.pictures[to].number;
   if (!tried_.insert(std::minmax(from_number, to_number)).second) return std::nullopt;
-  const Registration found = register_pair(store_.get(from_number), store_.get(to_number));
+  const Keypoints from_points = store_.get(from_number);
+  const Keypoints to_points = store_.get(to_number);
+  Registration found = register_pair(from_points.strongest(), to_points.strongest());
+  // A break in the chain is worth the time that all the keypoints take.
+  if (!found.accepted() && std::abs(to - from) == 1) found = register_pair(from_points, to_points);
   if (!found.accepted()) return std::nullopt;
   const std::size_t count = found.matches.size();
   Link link{from, to, static_cast<int>(count), std::vector<Match>(std::min(count, kMostKept))};
@@ -68,12 +72,8 @@ std::optional<Link> Linker::link(const Web& web, int from, int to) {
 }
 
 bool Linker::promising(const Web& web, int from, int to) const {
-  constexpr std::size_t kStrongest = 450;
-  const auto strongest = [&](int picture) {
-    Keypoints keypoints = store_.get(web.pictures[picture].number);
-    keypoints.points.resize(std::min(keypoints.points.size(), kStrongest));
-    return keypoints;
-  };
+  constexpr int kStrongest = 450;
+  const auto strongest = [&](int picture) { return store_.get(web.pictures[picture].number).strongest(kStrongest); };
   return register_pair(strongest(from), strongest(to), {.min_matches = 5}).verdict != Registration::Verdict::unrelated;
 }
 

@@ -35,9 +35,18 @@ cv::Mat shrunk_grey(const Image& image, int most_pixels) {
   return grey;
 }
 
+/// The RMS of the detail around each pixel.
+cv::Mat contrast_of(const cv::Mat& detail) {
+  const cv::Mat power = blurred(detail.mul(detail), std::hypot(detail.cols, detail.rows) / 25.0);
+  // The floor under the power keeps a flat patch from being raised to the level of real texture.
+  cv::Mat contrast;
+  cv::sqrt(power + (0.3 * quantile_of(power, 0.5) + 1e-5), contrast);
+  return contrast;
+}
+
 /// The detail of a picture at one contrast everywhere, so that dark corners and bare sand get their share of the
 /// keypoints. Empty where there is no more detail than rounding leaves.
-cv::Mat evened_detail(const cv::Mat& grey) {
+cv::Mat evened_detail(const cv::Mat& grey, bool mute_specks) {
   constexpr double kDarkLevel = 8.0;
   constexpr double kLeastDetail = 0.35;
   constexpr double kLevelsPerSigma = 40.0;
@@ -47,17 +56,24 @@ cv::Mat evened_detail(const cv::Mat& grey) {
   if (quantile_of(finest, 0.98) < 2.0 * kLeastDetail) return {};
 
   const cv::Mat light = blurred(grey, diagonal / 40.0);
-  const cv::Mat detail = (grey - light) / (light + kDarkLevel);
-  const cv::Mat power = blurred(detail.mul(detail), diagonal / 25.0);
-  // The floor under the power keeps a flat patch from being raised to the level of real texture.
-  cv::Mat contrast;
-  cv::sqrt(power + (0.3 * quantile_of(power, 0.5) + 1e-5), contrast);
+  cv::Mat detail = (grey - light) / (light + kDarkLevel);
+  cv::Mat contrast = contrast_of(detail);
+  // Specks set the first contrast themselves, so it takes two rounds to bring them down to the floor's.
+  for (int round = 0; mute_specks && round < 2; ++round) {
+    const cv::Mat limit = 2.0 * contrast;
+    detail = cv::max(cv::Mat(cv::min(detail, limit)), cv::Mat(-limit));
+    contrast = contrast_of(detail);
+  }
   cv::Mat evened;
   cv::Mat(detail / contrast).convertTo(evened, CV_8U, kLevelsPerSigma, 128.0);
   return evened;
 }
 
 }  // namespace
+
+Keypoints Keypoints::strongest(int count) const {
+  return {{points.begin(), points.begin() + std::min<std::ptrdiff_t>(count, std::ssize(points))}, field, pixel};
+}
 
 CameraModel nominal_camera(int width_px, int height_px) {
   const double focal_px = std::max(width_px, height_px);
@@ -94,7 +110,7 @@ Keypoints find_keypoints(const Image& image, const CameraModel& camera, const Ke
   Keypoints result{.field = field_of(camera, image.width, image.height),
                    .pixel = shrink.x() / camera.intrinsics().fx_px};
   if (std::min(grey.cols, grey.rows) < kLeastSidePx) return result;
-  const cv::Mat evened = evened_detail(grey);
+  const cv::Mat evened = evened_detail(grey, options.mute_specks);
   if (evened.empty()) return result;
 
   std::vector<cv::KeyPoint> found;

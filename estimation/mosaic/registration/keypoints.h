@@ -14,9 +14,12 @@ namespace hil::estimation::mosaic {
 struct KeypointOptions {
   int working_pixels = 640 * 480;  ///< A picture with more is shrunk to this many.
   int max_keypoints = 1500;
+  bool mute_specks = true;  ///< Keeps marine snow from taking all the keypoints.
 
-  /// For a control loop's worker, and for following a video from frame to frame.
-  static constexpr KeypointOptions fast() { return {.working_pixels = 160 * 120, .max_keypoints = 250}; }
+  /// For a control loop's worker, and for following a video from frame to frame. Shrinking dims specks.
+  static constexpr KeypointOptions fast() {
+    return {.working_pixels = 160 * 120, .max_keypoints = 250, .mute_specks = false};
+  }
 };
 
 /// Lengths are in focal lengths from the principal point, with x right, y down, and the lens's distortion taken out.
@@ -33,6 +36,9 @@ struct Keypoints {
   std::vector<Keypoint> points;  ///< The strongest first. A blank picture has none.
   Eigen::AlignedBox2d field;     ///< What the picture covers.
   double pixel = 0.0;            ///< The side of a pixel of the shrunk picture.
+
+  /// A copy with no more than `count` points.
+  [[nodiscard]] Keypoints strongest(int count = KeypointOptions{}.max_keypoints) const;
 };
 
 /// Evens out light and contrast, then finds SIFT keypoints. It runs on the calling thread alone, and the same picture

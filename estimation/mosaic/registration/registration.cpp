@@ -164,7 +164,19 @@ class PairSearch {
     return std::sqrt(*middle);
   }
 
-  /// Of the parts of the overlap that have keypoints, the share that has a match.
+  /// The keypoints of `to` that should have matched if they are in the overlap. Where the camera has clearly moved,
+  /// those much weaker than the matched ones are left out: on bare sand they are noise.
+  [[nodiscard]] std::span<const Keypoint> witnesses(const Consensus& found) const {
+    const Match& match = found.matches.front();
+    if (std::abs(match.from - match.to) < 4.0 * tolerance_) return to_.points;
+    auto end = to_.points.begin();
+    for (std::size_t seen = 0; end != to_.points.end() && 4 * seen < 3 * found.matches.size(); ++end) {
+      seen += std::ranges::count(found.matches, spot_of(*end), &Match::to);
+    }
+    return {to_.points.begin(), end};
+  }
+
+  /// Of the parts of the overlap that have such keypoints, the share that has a match.
   [[nodiscard]] double cover(const Consensus& found) const {
     constexpr int kSide = 6;
     constexpr int kLeastKeypoints = 3;
@@ -174,7 +186,7 @@ class PairSearch {
       return index.y() * kSide + index.x();
     };
     std::array<int, std::size_t{kSide} * kSide> keypoints{};
-    for (const Keypoint& point : to_.points) {
+    for (const Keypoint& point : witnesses(found)) {
       if (from_.field.contains(as_vector(found.map(spot_of(point))))) ++keypoints[cell_of(spot_of(point))];
     }
     std::set<int> matched;

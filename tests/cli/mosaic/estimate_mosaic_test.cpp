@@ -165,6 +165,33 @@ TEST_CASE("estimate mosaic places every frame of a video, with altitudes by time
   CHECK(blue_at(20.0) > 50);
 }
 
+TEST_CASE("estimate mosaic keeps a strong cast as the camera saw it, and paints no black bars") {
+  const Scratch scratch;
+  const SeaFloor floor{.width = 160, .height = 120, .colour = true};
+  for (int index = 0; index < 3; ++index) {
+    estimation::Image image = floor.picture({.x_m = 0.4 * index}, index);
+    for (std::size_t i = 0; i < image.pixels.size(); ++i) {
+      if (i % 3 == 2) image.pixels[i] /= 2;
+      if (i / 3 % 160 < 15) image.pixels[i] = 16;
+    }
+    write_floor_picture(scratch, fmt::format("{}.png", index), image);
+  }
+  REQUIRE(run_mosaic(scratch, scratch / "dive").status == 0);
+  const estimation::Image mosaic = devices::read_picture(scratch / "out/mosaic.png", devices::Shades::as_stored);
+  const Eigen::Matrix3d first = read_placements(scratch / "out/placement.csv").at("0.png");
+  const auto sum_down = [&](double column, int channel) {
+    double sum = 0.0;
+    for (int row = 10; row < 110; ++row) {
+      const Eigen::Vector2d at = through(first, column, row).array().round();
+      sum += mosaic.pixels.at(3 * std::lround(at.y() * mosaic.width + at.x()) + channel);
+    }
+    return sum;
+  };
+  CHECK(sum_down(10.0, 0) == 0.0);
+  CHECK(std::abs(sum_down(19.0, 0) / sum_down(80.0, 0) - 1.0) < 0.2);
+  CHECK(std::abs(sum_down(80.0, 2) / sum_down(80.0, 0) - 0.3) < 0.04);
+}
+
 TEST_CASE("estimate mosaic gives a part that does not join a mosaic of its own") {
   const Scratch scratch;
   write_floor_line(scratch, {0.0, 0.3, 9.0, 9.3, 9.6});

@@ -77,6 +77,14 @@ TEST_CASE("one long loop closes in true form, with a tilted camera and an unknow
   CHECK(layout.distortion == doctest::Approx(0.15 * (0.5 * 0.5 + 0.375 * 0.375)).epsilon(0.01));
 }
 
+TEST_CASE("a camera that looks 30 degrees ahead and never turns does not foreshorten the floor") {
+  const SeaFloor floor{.width = 160, .height = 120, .tilt_rad = 0.52};
+  std::vector<FloorView> views;
+  for (const double x_m : {0.0, 0.3, 0.6, 0.9}) views.push_back({x_m, 0.0});
+  for (const double x_m : {0.9, 0.6, 0.3, 0.0}) views.push_back({x_m, 0.45});
+  CHECK(worst_form_error_m(layout_of(floor, views), floor, views) < 0.01);
+}
+
 TEST_CASE("the truth lies within the bounds on drift, and a crossover narrows them") {
   const std::vector<FloorView> views = ring_of_views(1.2, 24);
   for (const std::uint64_t seed : {1, 2, 3}) {

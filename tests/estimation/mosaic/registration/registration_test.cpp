@@ -100,6 +100,40 @@ TEST_CASE("false registrations are refused") {
   CHECK(to_text(register_pair(fast_keypoints(first), fast_keypoints(second)).verdict) == to_text(expected));
 }
 
+TEST_CASE("a faint floor is registered through marine snow") {
+  const SeaFloor floor{.width = 320, .height = 240, .contrast = 0.03};
+  const Image white{floor.width, floor.height, 1, std::vector<std::uint8_t>(std::size_t{320} * 240, 250)};
+  Random random(1);
+  const auto snowy = [&](const FloorView& view, std::uint64_t shot) {
+    Image image = floor.picture(view, shot);
+    for (int speck = 0; speck < 200; ++speck) {
+      paste_square(white, 0, image, static_cast<int>(random.uniform(0, 315)), static_cast<int>(random.uniform(0, 235)),
+                   3);
+    }
+    return find_keypoints(image, nominal_camera(image.width, image.height));
+  };
+  const FloorView to{.x_m = 0.4};
+  const Keypoints first = snowy({}, 1);
+  const Registration found = register_pair(first, snowy(to, 2));
+  REQUIRE(found.accepted());
+  CHECK(registration_error(found, {}, to).head<2>().norm() * floor.width < 1.0);
+}
+
+TEST_CASE("a patch of gravel on sand that shows only noise is registered, and a caption on it is not") {
+  const SeaFloor gravel{.width = 320, .height = 240, .vignetting = 0.0};
+  const SeaFloor sand{.width = 320, .height = 240, .contrast = 0.0, .noise = 3.0, .vignetting = 0.0};
+  const auto patch_at = [&](int x, std::uint64_t shot) {
+    Image image = sand.picture({}, shot);
+    paste_square(gravel.picture({}, shot), 0, image, x, 80, 70);
+    return find_keypoints(image, nominal_camera(image.width, image.height));
+  };
+  const Keypoints first = patch_at(110, 1);
+  const Registration found = register_pair(first, patch_at(70, 2));
+  REQUIRE(found.accepted());
+  CHECK(registration_error(found, {}, {.x_m = 40.0 / 320}).head<2>().norm() * sand.width < 0.3);
+  CHECK(register_pair(first, patch_at(110, 2)).verdict == PairVerdict::patchy);
+}
+
 TEST_CASE("tiles are refused as ambiguous") {
   const SeaFloor floor{.tile_m = 0.2};
   const Registration found =
