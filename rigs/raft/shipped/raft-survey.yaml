@@ -14,14 +14,14 @@ devices:
     model: floor-camera
     port:                  # /dev/video0
     mount: {x_m: 0.1, y_m: 0, yaw_deg: 0}
-    rate_hz: 3
+    rate_hz: 5
     latency_s: 0.03
     log_images_hz: 0.5
-    intrinsics: {width_px: 320, height_px: 240, fx_px: 250, fy_px: 250, cx_px: 161, cy_px: 118.5, distortion: [-0.1, 0.02, 0, 0]}
+    intrinsics: {width_px: 640, height_px: 480, fx_px: 500, fy_px: 500, cx_px: 322.5, cy_px: 237.5, distortion: [-0.1, 0.02, 0, 0]}
     hold_after_s: 1.0
     stop_after_s: 4.0
     emulator:              # The true lens, which no calibration gets quite right.
-      intrinsics: {width_px: 320, height_px: 240, fx_px: 250.3, fy_px: 250.3, cx_px: 161.3, cy_px: 118.2, distortion: [-0.101, 0.02, 0.0002, -0.0001]}
+      intrinsics: {width_px: 640, height_px: 480, fx_px: 500.6, fy_px: 500.6, cx_px: 323.1, cy_px: 236.9, distortion: [-0.101, 0.02, 0.0002, -0.0001]}
       floor:
         picture:           # A picture of your own floor, in place of a generated one.
         width_m: 8

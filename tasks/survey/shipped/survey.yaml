@@ -7,6 +7,7 @@ rig: raft-survey
 estimator:
   kind: mosaic
   crossovers: true         # With false, the drift is never corrected.
+  key_frame_altitudes: 0.1 # A key frame every 15 cm or so.
 
 task:
   kind: survey

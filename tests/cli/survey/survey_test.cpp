@@ -24,6 +24,8 @@ TEST_CASE("survey: crossovers cut the drift to a third or less, and a replay sho
   Simulated trial{.trial = "survey", .seed = 2, .log = folder / "run.mcap"};
   const RunResult with = trial.run();
   CHECK(with.verdict == Verdict::pass);
+  CHECK(with.metric("key_frames").value() >= 150.0);
+  CHECK(with.metric("pictures").value() >= 5.0 * 115.0);
   CHECK(with.metric("within_3_sigma_fraction").value() > 0.99);
   CHECK(with.metric("drift_m").value() < 3.0 * with.metric("drift_sigma_m").value());
 
