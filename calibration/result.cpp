@@ -43,6 +43,10 @@ Rows parameter_rows(const Calibration& calibration) {
   return rows;
 }
 
+bool has_sigmas(const Calibration& calibration) {
+  return std::ranges::any_of(calibration.parameters, [](const auto& parameter) { return !parameter.sigmas.empty(); });
+}
+
 Rows error_rows(const Calibration& calibration) {
   Rows rows;
   for (const Calibration::Error& error : calibration.errors) {
@@ -112,9 +116,10 @@ Json to_json(const Calibration& calibration) {
 }
 
 std::string summary_text(const Calibration& calibration) {
-  return fmt::format("{}{}{}", calibration.simulated ? "From simulated data.\n\n" : "",
-                     as_columns({"parameter", "value", "sigma"}, parameter_rows(calibration)),
-                     as_columns({"error", "fitted", "held out"}, error_rows(calibration)));
+  return fmt::format(
+      "{}{}{}", calibration.simulated ? "From simulated data.\n\n" : "",
+      as_columns({"parameter", "value", has_sigmas(calibration) ? "sigma" : ""}, parameter_rows(calibration)),
+      as_columns({"error", "fitted", "held out"}, error_rows(calibration)));
 }
 
 Page summary_page(const Calibration& calibration) {
@@ -129,8 +134,9 @@ Page summary_page(const Calibration& calibration) {
   for (const Calibration::Gap& gap : calibration.gaps) page.warning(gap.sentence());
   for (const std::string& warning : calibration.warnings) page.warning(warning);
   if (!calibration.parameters.empty()) {
-    page.table("What was found, with one standard deviation.",
-               as_page_table({"Parameter", "Value", "Sigma"}, parameter_rows(calibration)));
+    page.table(
+        has_sigmas(calibration) ? "What was found, with one standard deviation." : "What was found.",
+        as_page_table({"Parameter", "Value", has_sigmas(calibration) ? "Sigma" : ""}, parameter_rows(calibration)));
   }
   if (!calibration.errors.empty()) {
     page.table("Errors on the data that were fitted, and on data held out from a second fit.",

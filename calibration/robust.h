@@ -7,19 +7,18 @@
 #include <Eigen/Core>
 
 #include "estimation/batch/least_squares.h"
+#include "estimation/statistics/sample.h"
 
 // Statistics of residuals, and what keeps a fit from being led by a few of them.
 
 namespace hil::calibration {
 
-/// These give 0 for no values.
-double quantile_of(std::vector<double> values, double share);
-double median_of(std::vector<double> values);
-/// The RMS of those within four sigma, as the median magnitude gives it.
-double robust_sigma_of(std::span<const double> residuals);
+using estimation::median_of;
+using estimation::quantile_of;
+using estimation::rms_of;
 
-/// NaN for no values.
-double rms_of(const std::vector<double>& values);
+/// The RMS of those within four sigma, as the median magnitude gives it; 0 for none.
+double robust_sigma_of(std::span<const double> residuals);
 
 /// An error in units of `noise`, shortened so that its square grows only linearly beyond three: the pseudo-Huber loss,
 /// for a residual block that holds many errors.

@@ -47,6 +47,7 @@ Bundle as_pinhole(Bundle fisheye) {
 
 double median_view_px(const Bundle& bundle) {
   std::vector<double> errors;
+  errors.reserve(bundle.views.size());
   for (const PosedView& view : bundle.views) errors.push_back(bundle.rms_px(view));
   return median_of(errors);
 }

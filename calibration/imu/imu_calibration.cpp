@@ -192,7 +192,9 @@ void illustrate(Page& page, const ImuRecording& recording, const ImuCalibration&
   }
   std::vector<double> pose_times_s;
   std::vector<double> move_times_s;
+  pose_times_s.reserve(result.seen.poses.size());
   for (const StillPose& pose : result.seen.poses) pose_times_s.push_back(pose.stretch.middle_s());
+  move_times_s.reserve(result.seen.moves.size());
   for (const GyroMove& move : result.seen.moves) move_times_s.push_back(move.time_s);
   readings.events.push_back({"Still pose", pose_times_s, Colour::grey});
 

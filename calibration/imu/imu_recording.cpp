@@ -47,6 +47,7 @@ void examine_accelerometer(const ImuRecording& recording, ImuGuess& guess, Fault
   const std::vector<Vector3d> quiet = quiet_readings(recording.accel, 0.5);
   if (recording.raw) guess.accel_offset = sphere_centre(quiet);
   std::vector<double> norms;
+  norms.reserve(quiet.size());
   for (const Vector3d& reading : quiet) norms.push_back((reading - guess.accel_offset).norm());
   const double norm = median_of(norms);
   if (norm <= 0.0) throw InputError("the accelerometer's readings show no gravity; is it the right file?");
@@ -71,6 +72,7 @@ Vector3d resting_rate(const TimeSeries& gyro) {
   Vector3d middle;
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> values;
+    values.reserve(quiet.size());
     for (const Vector3d& reading : quiet) values.push_back(reading[axis]);
     middle[axis] = median_of(values);
   }

@@ -44,6 +44,7 @@ std::vector<Window> windows_of(const TimeSeries& readings, const std::vector<dou
 
 double variance_quantile(const std::vector<Window>& windows, double share) {
   std::vector<double> variances;
+  variances.reserve(windows.size());
   for (const Window& window : windows) variances.push_back(window.variance);
   return quantile_of(std::move(variances), share);
 }

@@ -113,7 +113,7 @@ std::optional<Site> Hull::facing_out(const Site& site) const {
   const Vector3d other_way = site.normal.cross(one_way);
   for (const auto& [a, b] : {std::pair(0.0, 0.0), {2.0, 0.0}, {-2.0, 0.0}, {0.0, 2.0}, {0.0, -2.0}}) {
     for (const double side : {1.0, -1.0}) {
-      const Site turned{site.position_m, side * site.normal};
+      Site turned{site.position_m, side * site.normal};
       if (!blocks(turned, turned.normal + a * one_way + b * other_way)) return turned;
     }
   }

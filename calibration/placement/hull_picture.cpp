@@ -39,7 +39,7 @@ class DepthPicture {
     }
   }
 
-  [[nodiscard]] std::size_t index(int x, int y) const { return static_cast<std::size_t>(y * image.width + x); }
+  [[nodiscard]] std::size_t index(int x, int y) const { return static_cast<std::size_t>(y) * image.width + x; }
 
   estimation::Image image;
   std::vector<float> depths;

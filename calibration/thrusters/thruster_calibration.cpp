@@ -220,6 +220,7 @@ ThrusterCalibration calibrate_thrusters(const ThrusterRecording& recording, cons
 void illustrate(Page& page, const ThrusterRecording& recording, const ThrusterCalibration& result) {
   page.heading("Thrusters");
   std::vector<Fact> names;
+  names.reserve(recording.thrusters.size());
   for (const ThrusterRecording::Thruster& thruster : recording.thrusters)
     names.push_back({fmt::format("[{}]", names.size()), thruster.name});
   page.facts(names);

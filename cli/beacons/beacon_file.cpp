@@ -68,6 +68,7 @@ BeaconFile read_beacon_file(const std::string& path) {
     return {path, Layout(beacons), ids};
   } catch (const LayoutError& error) {
     std::vector<std::string> at_fault;
+    at_fault.reserve(error.beacons.size());
     for (const std::size_t index : error.beacons) at_fault.push_back(ids[index]);
     throw InputError(table.origin(error.beacons.back()), fmt::format("{} (id {})", error.what(), listed(at_fault)));
   }

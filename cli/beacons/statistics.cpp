@@ -6,14 +6,13 @@
 
 #include "estimation/beacons/pose.h"
 #include "estimation/geometry/angles.h"
+#include "estimation/statistics/sample.h"
 
 namespace hil::cli::beacons {
 
 std::optional<double> Sample::median() const {
   if (values_.empty()) return std::nullopt;
-  std::vector<double> sorted = values_;
-  std::ranges::sort(sorted);
-  return std::midpoint(sorted[(sorted.size() - 1) / 2], sorted[sorted.size() / 2]);
+  return estimation::median_of(values_);
 }
 
 std::optional<double> Sample::mean() const {
@@ -23,8 +22,7 @@ std::optional<double> Sample::mean() const {
 
 std::optional<double> Sample::rms() const {
   if (values_.empty()) return std::nullopt;
-  const double squares = std::inner_product(values_.begin(), values_.end(), values_.begin(), 0.0);
-  return std::sqrt(squares / static_cast<double>(values_.size()));
+  return estimation::rms_of(values_);
 }
 
 std::optional<double> Sample::spread() const {

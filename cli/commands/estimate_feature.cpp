@@ -7,6 +7,7 @@
 #include "cli/output_folder.h"
 #include "devices/camera/camera_file.h"
 #include "estimation/feature/feature_ekf.h"
+#include "estimation/statistics/sample.h"
 #include "hil/base/suggestion.h"
 #include "hil/files/text_file.h"
 #include "hil/loop/motion.h"
@@ -73,12 +74,12 @@ std::string sum_features_up(const std::vector<FeatureResult>& results, nlohmann:
     if (const auto error_m = result.error_m()) errors.push_back(*error_m);
   }
   if (errors.empty()) return line;
-  std::ranges::sort(errors);
-  const double median = 0.5 * (errors[(errors.size() - 1) / 2] + errors[errors.size() / 2]);
+  const double median = estimation::median_of(errors);
+  const double worst = std::ranges::max(errors);
   json["median_error_m"] = median;
-  json["max_error_m"] = errors.back();
+  json["max_error_m"] = worst;
   return fmt::format("{}; median error {}, worst {}", line, format_quantity("error_m", median),
-                     format_quantity("error_m", errors.back()));
+                     format_quantity("error_m", worst));
 }
 
 class EstimateFeature final : public Command {

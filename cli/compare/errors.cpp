@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "estimation/geometry/angles.h"
+#include "estimation/statistics/sample.h"
 #include "hil/score/statistics.h"
 
 namespace hil::cli::compare {
@@ -84,9 +85,9 @@ std::optional<Summary> summarise(std::vector<double> values) {
   if (values.empty()) return std::nullopt;
   Statistics statistics;
   for (const double value : values) statistics.add(value);
-  std::ranges::sort(values);
-  const double median = (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2.0;
-  return Summary{*statistics.rms(), *statistics.mean(), median, *statistics.sigma(), values.front(), values.back()};
+  const auto [least, most] = std::ranges::minmax(values);
+  const double median = estimation::median_of(std::move(values));
+  return Summary{*statistics.rms(), *statistics.mean(), median, *statistics.sigma(), least, most};
 }
 
 }  // namespace hil::cli::compare

@@ -9,6 +9,7 @@
 #include "cli/mosaic/outputs.h"
 #include "cli/output_folder.h"
 #include "devices/camera/camera_file.h"
+#include "estimation/statistics/sample.h"
 #include "hil/files/text_file.h"
 #include "hil/report/escape.h"
 #include "hil/report/wording.h"
@@ -85,13 +86,11 @@ std::vector<std::string> mosaic_summary(const MosaicSurvey& survey) {
 }
 
 /// Adds the figures to `json`, and gives them as a line.
-std::string sum_transfers_up(std::vector<double> errors_px, std::size_t known, Json& json) {
+std::string sum_transfers_up(const std::vector<double>& errors_px, std::size_t known, Json& json) {
   json["truth_matches"] = errors_px.size() / 2;
   if (errors_px.empty()) return "None of the known matches joins two placed pictures.";
-  std::ranges::sort(errors_px);
-  const double squares = std::inner_product(errors_px.begin(), errors_px.end(), errors_px.begin(), 0.0);
-  const double rms = std::sqrt(squares / static_cast<double>(errors_px.size()));
-  const double median = std::midpoint(errors_px[errors_px.size() / 2 - 1], errors_px[errors_px.size() / 2]);
+  const double rms = estimation::rms_of(errors_px);
+  const double median = estimation::median_of(errors_px);
   json["transfer_rms_px"] = rms;
   json["transfer_median_px"] = median;
   return fmt::format(

@@ -29,7 +29,8 @@ bool stopped_by_operator(const RunResult& run) {
 
 /// A task does not say when it will end, so its time limit stands in.
 RunResult execute_with_progress(Run& run) {
-  Progress progress("Simulated seconds", static_cast<std::uint64_t>(to_seconds(run.procedure().time_limit)));
+  Progress progress("Simulated seconds", static_cast<std::uint64_t>(to_seconds(run.procedure().time_limit)),
+                    Progress::Total::at_most);
   Time counted;
   return run.execute([&](Time now) {
     for (; counted + 1s <= now; counted += 1s) progress.advance();

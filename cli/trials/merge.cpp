@@ -29,6 +29,7 @@ CampaignHeading heading_in(const std::filesystem::path& folder, std::size_t& fin
 
 std::string criteria_of(const CampaignHeading& heading) {
   std::vector<std::string> claims;
+  claims.reserve(heading.requirements.size());
   for (const Requirement& requirement : heading.requirements) claims.push_back(claim_text(requirement));
   return listed(claims);
 }

@@ -73,6 +73,7 @@ Plan::Plan(TrialFiles files, std::uint64_t seed) : files_(std::move(files)), des
 
 void Plan::choose_factors(const CampaignRequest& request) {
   std::vector<GivenFactor> options;
+  options.reserve(request.sweeps.size());
   for (const std::string& sweep : request.sweeps) options.push_back(read_factor_option("--sweep", sweep));
   for (const std::string& draw : request.draws) options.push_back(read_factor_option("--draw", draw));
 

@@ -30,6 +30,7 @@ struct Submission {
 Submission call_sbatch(std::vector<std::string> words) {
   words.insert(words.begin(), {"sbatch", "--parsable"});
   std::vector<char*> argv;
+  argv.reserve(words.size());
   for (std::string& word : words) argv.push_back(word.data());
   argv.push_back(nullptr);
 

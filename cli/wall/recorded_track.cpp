@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "estimation/geometry/planar.h"
+#include "estimation/statistics/sample.h"
 #include "hil/files/trajectory.h"
 #include "hil/loop/motion.h"
 #include "tasks/wall/wall_adapter.h"
@@ -27,11 +28,6 @@ std::optional<Pose2> truth_at(std::span<const PoseRecord> truth, Time time) {
   const auto next = std::ranges::lower_bound(truth, time - kStampRounding, {}, &PoseRecord::time);
   if (next != truth.end() && next->time <= time + kStampRounding) return in_plane(*next);
   return std::nullopt;
-}
-
-double median_of(std::vector<double> values) {
-  std::ranges::sort(values);
-  return 0.5 * (values[(values.size() - 1) / 2] + values[values.size() / 2]);
 }
 
 }  // namespace
@@ -110,10 +106,10 @@ std::optional<TrackErrors> RecordedTrack::errors() const {
   }
   if (metres.empty()) return std::nullopt;
   return TrackErrors{metres.size(),
-                     median_of(metres),
+                     estimation::median_of(metres),
                      std::sqrt(squares / static_cast<double>(metres.size())),
                      std::ranges::max(metres),
-                     median_of(radians),
+                     estimation::median_of(radians),
                      std::ranges::max(radians)};
 }
 

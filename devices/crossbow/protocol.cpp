@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "estimation/geometry/gravity.h"
+
 namespace hil::devices::crossbow {
 namespace {
 
@@ -16,10 +18,9 @@ std::uint8_t sum_of(Bytes packet, unsigned modulus) {
 
 Variant read_variant(const Section& config) {
   constexpr double kRangesPerCount = 1.5 / 32768.0;
-  constexpr double kStandardGravity = 9.80665;
   return {.rate_rad_s = config.angle("rate_range_deg_s", 150.0, {1.0, 2000.0}) * kRangesPerCount,
-          .acceleration_m_s2 =
-              config.number("acceleration_range_g", 10.0, {1.0, 100.0}) * kStandardGravity * kRangesPerCount,
+          .acceleration_m_s2 = config.number("acceleration_range_g", 10.0, {1.0, 100.0}) *
+                               estimation::kStandardGravity * kRangesPerCount,
           .checksum_modulus = static_cast<unsigned>(config.integer("checksum_modulus", 256, {255, 256}))};
 }
 

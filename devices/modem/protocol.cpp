@@ -61,9 +61,8 @@ class Fields {
   Number parse(std::string_view field, Number least, Number most) {
     if (field.starts_with('+')) field.remove_prefix(1);
     Number value{};
-    const char* const end = field.data() + field.size();
-    const auto [stop, error] = std::from_chars(field.data(), end, value);
-    require(error == std::errc() && stop == end && value >= least && value <= most);
+    const auto [stop, error] = std::from_chars(field.data(), field.data() + field.size(), value);
+    require(error == std::errc() && stop == field.data() + field.size() && value >= least && value <= most);
     return value;
   }
 

@@ -104,14 +104,8 @@ void BlinkReader::record(Trail& trail, double time_s, double brightness) const {
   glimpses.push_back({at_bits, brightness});
 }
 
-void BlinkReader::name(double time_s, std::span<Light> lights) {
-  if (book_.length() == 0 || !std::isfinite(time_s) || time_s <= last_s_) return;
-  lights = lights.first(std::min(lights.size(), kMaxLights));
-  if (!std::isfinite(last_s_)) first_s_ = time_s;
-  for (Trail& trail : trails_) trail.live = trail.live && time_s - trail.seen_s <= book_.length() * options_.bit_s;
-
-  const Guess guess = best_guess(time_s, lights);
-  std::array<Trail*, kMaxLights> of_light = link(time_s, lights, guess);
+void BlinkReader::extend_trails(double time_s, std::span<const Light> lights, const Guess& guess,
+                                const std::array<Trail*, kMaxLights>& of_light) {
   // A light that is dark is taken to have moved as those did that were seen.
   Eigen::Vector2d drift_px = Eigen::Vector2d::Zero();
   int steady = 0;
@@ -131,6 +125,17 @@ void BlinkReader::name(double time_s, std::span<Light> lights) {
     record(trail, time_s, seen ? lights[light].brightness : 0.0);
     if (seen) trail.name = book_.read(trail.glimpses, trail.name);
   }
+}
+
+void BlinkReader::name(double time_s, std::span<Light> lights) {
+  if (book_.length() == 0 || !std::isfinite(time_s) || time_s <= last_s_) return;
+  lights = lights.first(std::min(lights.size(), kMaxLights));
+  if (!std::isfinite(last_s_)) first_s_ = time_s;
+  for (Trail& trail : trails_) trail.live = trail.live && time_s - trail.seen_s <= book_.length() * options_.bit_s;
+
+  const Guess guess = best_guess(time_s, lights);
+  const std::array<Trail*, kMaxLights> of_light = link(time_s, lights, guess);
+  extend_trails(time_s, lights, guess, of_light);
   for (std::size_t i = 0; i < lights.size(); ++i) {
     if (of_light[i] == nullptr) {
       record(begin_trail(time_s, lights[i]), time_s, lights[i].brightness);

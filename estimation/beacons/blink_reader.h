@@ -45,6 +45,8 @@ class BlinkReader {
   [[nodiscard]] Guess best_guess(double time_s, std::span<const Light> lights) const;
   /// The trail of each light, or null.
   [[nodiscard]] std::array<Trail*, kMaxLights> link(double time_s, std::span<const Light> lights, const Guess& guess);
+  void extend_trails(double time_s, std::span<const Light> lights, const Guess& guess,
+                     const std::array<Trail*, kMaxLights>& of_light);
   Trail& begin_trail(double time_s, const Light& light);
   void record(Trail& trail, double time_s, double brightness) const;
 

@@ -18,9 +18,10 @@ constexpr std::chrono::milliseconds kPlainLineEvery = 10s;
 
 }  // namespace
 
-Progress::Progress(std::string label, std::uint64_t total)
+Progress::Progress(std::string label, std::uint64_t total, Total kind)
     : label_(std::move(label)),
       total_(total),
+      kind_(kind),
       on_terminal_(is_terminal(STDERR_FILENO)),
       next_shown_(started_ + (on_terminal_ ? kRedrawEvery : kPlainLineEvery / 5)) {}
 
@@ -35,7 +36,7 @@ void Progress::advance(std::uint64_t steps, std::string_view remark) {
 
   const double elapsed_s = std::chrono::duration<double>(now - started_).count();
   const std::string text =
-      fmt::format("{}{}{}", progress_text(label_, done_, total_, elapsed_s), remark.empty() ? "" : "; ", remark);
+      fmt::format("{}{}{}", progress_text(label_, done_, total_, elapsed_s, kind_), remark.empty() ? "" : "; ", remark);
   if (on_terminal_) {
     show_status(text);
   } else {
@@ -43,12 +44,14 @@ void Progress::advance(std::uint64_t steps, std::string_view remark) {
   }
 }
 
-std::string progress_text(std::string_view label, std::uint64_t done, std::uint64_t total, double elapsed_s) {
+std::string progress_text(std::string_view label, std::uint64_t done, std::uint64_t total, double elapsed_s,
+                          Progress::Total kind) {
   if (total == 0 || done > total) return fmt::format("{}: {} in {}", label, done, duration_text(elapsed_s));
   const double share = static_cast<double>(done) / static_cast<double>(total);
-  const std::string figures = fmt::format("{}: {} of {} ({:.0f} %)", label, done, total, std::floor(100.0 * share));
+  const std::string_view bound = kind == Progress::Total::at_most ? "at most " : "";
+  std::string figures = fmt::format("{}: {} of {}{} ({:.0f} %)", label, done, bound, total, std::floor(100.0 * share));
   if (done == 0 || done == total) return figures;
-  return fmt::format("{}, {} left", figures, duration_text(elapsed_s * (1.0 - share) / share));
+  return fmt::format("{}, {}{} left", figures, bound, duration_text(elapsed_s * (1.0 - share) / share));
 }
 
 std::string duration_text(double seconds) {

@@ -15,8 +15,10 @@ namespace hil {
 ///   for (const auto& picture : pictures) { match(picture); progress.advance(); }
 class Progress {
  public:
+  enum class Total { exact, at_most };
+
   /// A `total` of 0 is one that is not known.
-  Progress(std::string label, std::uint64_t total);
+  Progress(std::string label, std::uint64_t total, Total kind = Total::exact);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();
@@ -27,6 +29,7 @@ class Progress {
  private:
   std::string label_;
   std::uint64_t total_;
+  Total kind_;
   bool on_terminal_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   std::mutex mutex_;
@@ -35,7 +38,8 @@ class Progress {
 };
 
 /// "Matching: 12 of 48 (25 %), 1 min 30 s left"
-std::string progress_text(std::string_view label, std::uint64_t done, std::uint64_t total, double elapsed_s);
+std::string progress_text(std::string_view label, std::uint64_t done, std::uint64_t total, double elapsed_s,
+                          Progress::Total kind = Progress::Total::exact);
 
 /// "45 s", "3 min 20 s", "2 h 05 min"
 std::string duration_text(double seconds);

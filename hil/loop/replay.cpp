@@ -194,7 +194,8 @@ ReplayResult replay(const std::filesystem::path& log, const Registry& registry, 
   if (options.log) (changed ? changed->run : original.run).open_log(options.log());
 
   ReplayResult result{.task = original.run.procedure().task_type};
-  Progress progress("Replayed seconds", static_cast<std::uint64_t>(to_seconds(original.run.procedure().time_limit)));
+  Progress progress("Replayed seconds", static_cast<std::uint64_t>(to_seconds(original.run.procedure().time_limit)),
+                    Progress::Total::at_most);
   for (Time counted; !original.run.finished() && tape.next_tick(); ++result.ticks) {
     const Time now = tape.timing().time;
     for (; counted + 1s <= now && now - counted < 1h; counted += 1s) progress.advance();

@@ -212,6 +212,7 @@ std::vector<RunGroup> group_runs(const Design& design, const RunRows& rows, std:
     const Factor& factor = design.factors[i];
     if (except == i || !factor.swept() || factor.values.size() > kMostGroups || factor.numeric()) continue;
     std::vector<RunGroup> groups;
+    groups.reserve(factor.values.size());
     for (const std::string& value : factor.values) groups.push_back({cut_to(value, 320.0)});
     for (const RunRow* row : rows) groups[design.level(i, row->run.number)].rows.push_back(row);
     return groups;

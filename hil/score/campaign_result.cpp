@@ -70,6 +70,7 @@ std::vector<Finding> CampaignResult::findings() const {
   if (!heading.shard.whole() || heading.requirements.empty()) return {};
   const std::vector<RunRows> by_point = points();
   std::vector<Finding> all;
+  all.reserve(heading.requirements.size());
   for (const Requirement& requirement : heading.requirements) all.push_back(judge(requirement, runs, by_point));
   return all;
 }

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "estimation/geometry/gravity.h"
 #include "estimation/geometry/rotation_vector.h"
 
 namespace hil::rigs {
 namespace {
 
-constexpr double kStandardGravityMS2 = 9.80665;
 constexpr Duration kFeltMemory = 300ms;
 
 }  // namespace
@@ -34,7 +34,7 @@ void CarriedImu::moved_to(const Eigen::Isometry3d& world_T_imu, Time time) {
   ImuSample& felt = felt_.emplace_back(ImuSample{.time = middle.time});
   Eigen::Vector3d::Map(felt.rate_rad_s.data()) = (h2 * w1 + h1 * w2) / (h1 + h2);
   Eigen::Vector3d::Map(felt.specific_force_m_s2.data()) =
-      imu_R_world * (2.0 * (v2 - v1) / (h1 + h2) + kStandardGravityMS2 * Eigen::Vector3d::UnitZ());
+      imu_R_world * (2.0 * (v2 - v1) / (h1 + h2) + estimation::kStandardGravity * Eigen::Vector3d::UnitZ());
 
   last_ = {middle, Place{time, world_T_imu}};
   while (felt_.size() > 2 && time - felt_.front().time > kFeltMemory) felt_.pop_front();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "estimation/geometry/gravity.h"
 #include "rigs/raft/carriage.h"
 
 namespace hil::rigs {
@@ -58,14 +59,15 @@ void MountedSensor::cast(const Sweep& sweep, std::span<double> ranges_m) const {
 
 /// At a lever arm p from the centre: a + alpha x p - r^2 p.
 ImuSample MountedSensor::motion_at(Time time) const {
-  constexpr double kGravity = 9.80665;
   const Hull::State state = history_->at(time);
   const double rate = state.velocity.z();
   const Vector2d& lever = raft_T_sensor_.position;
   const Vector2d on_raft =
       state.acceleration.head<2>() + state.acceleration.z() * estimation::perpendicular(lever) - rate * rate * lever;
   const Vector2d felt = raft_T_sensor_.rotation().transpose() * on_raft;
-  return {.time = time, .rate_rad_s = {0.0, 0.0, rate}, .specific_force_m_s2 = {felt.x(), felt.y(), kGravity}};
+  return {.time = time,
+          .rate_rad_s = {0.0, 0.0, rate},
+          .specific_force_m_s2 = {felt.x(), felt.y(), estimation::kStandardGravity}};
 }
 
 double CarriageShafts::position_at(std::size_t axis, Time time) const {

@@ -47,7 +47,7 @@ std::optional<Vector2d> roomy_point(const PlanarVehicle& vehicle, double room_m)
   const Vector2d& start = vehicle.start.position;
   for (int ring = 0; ring < 60; ++ring) {
     for (int side = 0; side < 8; ++side) {
-      const Vector2d point = start + 0.05 * ring * along(side * kEighthTurn);
+      Vector2d point = start + 0.05 * ring * along(side * kEighthTurn);
       if (Room(vehicle, room_m).holds(point) && Room(vehicle, 0.0).joins(start, point)) return point;
     }
   }

@@ -30,6 +30,7 @@ estimation::beacons::Layout layout_of(const BeaconTarget& target) {
     throw InputError(target.beacons_origin, "too few beacons: finding a target takes four");
   }
   std::vector<estimation::beacons::Beacon> beacons;
+  beacons.reserve(target.beacons_m.size());
   for (const Vector3d& position_m : target.beacons_m) beacons.push_back({position_m});
   try {
     estimation::beacons::Layout layout(std::move(beacons));

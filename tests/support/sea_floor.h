@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <numbers>
 
 #include "estimation/camera/image.h"
 #include "hil/base/random.h"
@@ -61,7 +62,7 @@ struct SeaFloor {
         const double u = 2.0 * column / width - 1.0;
         const double v = 2.0 * row / height - 1.0;
         const double light = 170.0 * std::exp(-0.5 * vignetting * (u * u + v * v));
-        const double grey = light * albedo(x, y) + noise * random.uniform(-1.732, 1.732);
+        const double grey = light * albedo(x, y) + noise * std::numbers::sqrt3 * random.uniform(-1.0, 1.0);
         for (int channel = 0; channel < image.channels; ++channel) {
           *pixel++ = static_cast<std::uint8_t>(std::clamp(grey * (1.0 - 0.2 * channel) + 0.5, 0.0, 255.0));
         }

@@ -1,5 +1,6 @@
 #include <numbers>
 
+#include <Eigen/Geometry>
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>

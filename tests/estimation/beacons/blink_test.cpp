@@ -12,9 +12,9 @@ constexpr int kCodeBits = 10;
 constexpr std::array<std::uint64_t, 5> kCodes{0b0000011111, 0b0010110111, 0b0101010111, 0b0001101101, 0b0011001111};
 
 Layout coded_layout() {
-  std::vector<Beacon> beacons;
+  std::vector<Beacon> beacons(4);
   for (std::size_t i = 0; i < 4; ++i) {
-    beacons.push_back({.position_m = hull_layout()[i].position_m, .code = {kCodes[i], kCodeBits}});
+    beacons[i] = {.position_m = hull_layout()[i].position_m, .code = {kCodes[i], kCodeBits}};
   }
   return Layout(beacons);
 }
@@ -30,6 +30,13 @@ struct Tally {
   int lights = 0;
   int right = 0;
   int wrong = 0;
+
+  void add(int name, int truth, bool settled) {
+    wrong += name != Light::kUnnamed && name != truth ? 1 : 0;
+    if (!settled || truth < 0) return;
+    ++lights;
+    right += name == truth ? 1 : 0;
+  }
 };
 
 /// Of the beacon's light that an exposure catches. Each beacon has a clock of its own.
@@ -64,12 +71,7 @@ Tally film(const Filming& filming) {
     const AllocationCounter allocations;
     reader.name(at_bits * kBitS, lights);
     CHECK(allocations.count() == 0);
-    for (std::size_t i = 0; i < lights.size(); ++i) {
-      tally.wrong += lights[i].name != Light::kUnnamed && lights[i].name != truths[i] ? 1 : 0;
-      if (at_bits < 3 * kCodeBits || truths[i] < 0) continue;
-      ++tally.lights;
-      tally.right += lights[i].name == truths[i] ? 1 : 0;
-    }
+    for (std::size_t i = 0; i < lights.size(); ++i) tally.add(lights[i].name, truths[i], at_bits >= 3 * kCodeBits);
   }
   return tally;
 }

@@ -73,6 +73,7 @@ std::vector<Light> with_names(std::vector<Light> lights) {
 
 std::vector<Sighting> sightings_in_order(const Layout& layout, const std::vector<Light>& lights) {
   std::vector<Sighting> sightings;
+  sightings.reserve(lights.size());
   for (std::size_t i = 0; i < lights.size(); ++i) sightings.push_back({layout[i].position_m, lights[i].pixel});
   return sightings;
 }

@@ -2,6 +2,7 @@
 #include <set>
 
 #include <doctest/doctest.h>
+#include <fmt/core.h>
 
 #include "hil/base/random.h"
 #include "tests/hil/score/made_campaign.h"

@@ -1,5 +1,7 @@
 #include "hil/score/inference.h"
 
+#include <algorithm>
+
 #include <doctest/doctest.h>
 
 namespace hil {
