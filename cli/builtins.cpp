@@ -1,9 +1,6 @@
 #include "cli/builtins.h"
 
-#include "cli/calibrate/arm/commands.h"
-#include "cli/calibrate/signals/commands.h"
-#include "cli/commands/commands.h"
-#include "cli/placement/command.h"
+#include "cli/commands.h"
 #include "devices/camera/floor_camera.h"
 #include "devices/camera/ir_camera.h"
 #include "devices/crossbow/device.h"

@@ -6,6 +6,7 @@
 #include <fmt/chrono.h>
 
 #include "hil/base/error.h"
+#include "hil/files/text_file.h"
 
 namespace hil::cli {
 namespace {
@@ -58,6 +59,10 @@ fs::path OutputFolder::create(const std::string& name) const {
 fs::path OutputFolder::reopen() const {
   if (!lock_) lock_.emplace(path_);
   return path_;
+}
+
+void write_result(const std::filesystem::path& folder, const nlohmann::ordered_json& result) {
+  write_file(folder / "result.json", result.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n");
 }
 
 }  // namespace hil::cli

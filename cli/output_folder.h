@@ -32,4 +32,7 @@ class OutputFolder {
   mutable std::optional<FolderLock> lock_;
 };
 
+/// Writes result.json. Bytes of a user's text that are not UTF-8 are replaced.
+void write_result(const std::filesystem::path& folder, const nlohmann::ordered_json& result);
+
 }  // namespace hil::cli

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "hil/base/error.h"
-#include "hil/files/text_file.h"
 
 namespace hil::cli {
 
@@ -22,7 +21,7 @@ Outcome StudyOptions::conclude(Outcome outcome, const std::function<Page()>& pag
   if (!out_.given()) return outcome;
   const std::filesystem::path folder = out_.create("study");
   page().write(folder / "report.html");
-  write_file(folder / "result.json", outcome.json.dump(2) + "\n");
+  write_result(folder, outcome.json);
   outcome.text += fmt::format("\nReport: {}\n", (folder / "report.html").string());
   return outcome;
 }

@@ -1,9 +1,15 @@
 #pragma once
 
 #include "estimation/kalman/kalman_filter.h"
+#include "hil/log/recorder.h"
 #include "hil/log/records.h"
+#include "hil/log/topics.h"
 
 namespace hil::tasks {
+
+inline Topic<InnovationRecord> innovation_topic(Recorder& recorder, std::string_view sensor) {
+  return recorder.topic<InnovationRecord>(std::string(topics::kInnovationPrefix).append(sensor));
+}
 
 /// One update of a filter, as the log holds it.
 inline InnovationRecord as_record(Time time, const estimation::Innovation& innovation) {

@@ -1,7 +1,7 @@
 #include <benchmark/benchmark.h>
 #include <malloc.h>
 
-#include "cli/mosaic_study/dive.h"
+#include "cli/mosaic/study/dive.h"
 
 namespace hil::cli::mosaic_study {
 namespace {

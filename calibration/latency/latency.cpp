@@ -66,6 +66,17 @@ SensorDelay camera_delay(const LedRecording& recording) {
   return result;
 }
 
+SensorDelay camera_delay(const EncoderTrack& track, const TimeSeries& turn_rates) {
+  SensorDelay result = gyro_delay(track, turn_rates);
+  result.role = "camera";
+  result.remedy = "turn the raft to and fro for a minute, with the floor or a target at rest in view";
+  if (result.error) {
+    result.error->key = "camera_rms_rad";
+    result.error->meaning = "The camera's turn in 0.4 s, RMS";
+  }
+  return result;
+}
+
 Calibration calibrate_latency(const std::vector<SensorDelay>& sensors, const std::optional<DelayReference>& encoders) {
   Calibration summary{.routine = "latency"};
   double raise_s = 0.0;

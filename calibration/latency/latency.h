@@ -27,6 +27,8 @@ struct SensorDelay {
 SensorDelay gyro_delay(const EncoderTrack& track, const TimeSeries& gyro);
 SensorDelay scanner_delay(const WallRecording& recording);
 SensorDelay camera_delay(const LedRecording& recording);
+/// For a camera that has seen how the rig turns, as a gyro would.
+SensorDelay camera_delay(const EncoderTrack& track, const TimeSeries& turn_rates);
 
 /// The device that gives the encoders' readings.
 struct DelayReference {

@@ -12,6 +12,7 @@
 #include <fmt/core.h>
 
 #include "hil/base/error.h"
+#include "hil/base/letter_case.h"
 #include "hil/files/text_file.h"
 
 namespace hil::calibration::placement {
@@ -22,8 +23,7 @@ constexpr std::size_t kStlHeaderBytes = 84;
 constexpr std::size_t kStlFacetBytes = 50;
 
 std::string format_of(const std::filesystem::path& path) {
-  std::string extension = path.extension();
-  std::ranges::transform(extension, extension.begin(), [](unsigned char letter) { return std::tolower(letter); });
+  const std::string extension = lower_case(path.extension());
   if (extension == ".stl" || extension == ".obj") return extension.substr(1);
   throw InputError({path}, "a mesh must be an .stl or an .obj file; export the hull as one of those");
 }
@@ -59,9 +59,7 @@ std::string read_mesh_bytes(const std::filesystem::path& path, std::string_view 
   if (auto bytes = format == "stl" ? read_binary_stl(path) : std::nullopt) return std::move(*bytes);
   std::string text = read_text_file(path, kLargestMeshBytes);
   // Some programs write an STL's words in capitals, which Assimp does not take.
-  if (format == "stl") {
-    std::ranges::transform(text, text.begin(), [](unsigned char letter) { return std::tolower(letter); });
-  }
+  if (format == "stl") text = lower_case(std::move(text));
   if (!mentions_faces(text, format)) throw InputError({path}, "the mesh is empty: it has no triangles");
   return text + "\n";
 }

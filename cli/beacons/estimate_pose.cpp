@@ -6,14 +6,13 @@
 
 #include "cli/beacons/pose_results.h"
 #include "cli/beacons/wrong_ids.h"
-#include "cli/commands/commands.h"
+#include "cli/commands.h"
 #include "cli/output_folder.h"
 #include "devices/camera/camera_file.h"
 #include "estimation/beacons/naming.h"
 #include "estimation/geometry/angles.h"
 #include "hil/base/suggestion.h"
 #include "hil/files/numerals.h"
-#include "hil/files/text_file.h"
 #include "hil/files/trajectory.h"
 #include "hil/loop/motion.h"
 #include "hil/report/units.h"
@@ -184,8 +183,7 @@ class EstimatePose final : public Command {
     const std::filesystem::path folder = out_.create("estimate-pose");
     outcome.json["estimate"] = (folder / "estimate.tum").string();
     write_pose_tables(folder, recording, results);
-    write_file(folder / "result.json",
-               outcome.json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n");
+    write_result(folder, outcome.json);
     write_pose_report(folder / "report.html", recording, results);
     outcome.text = results.headline + "\n";
     for (const std::string& remark : results.remarks) outcome.text.append(remark).append("\n");

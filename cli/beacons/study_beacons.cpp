@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/beacons/study.h"
-#include "cli/commands/commands.h"
+#include "cli/commands.h"
 #include "cli/page_text.h"
 #include "cli/study_options.h"
 #include "hil/base/error.h"

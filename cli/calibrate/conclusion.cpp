@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cli/output_folder.h"
 #include "hil/config/document.h"
 #include "hil/files/text_file.h"
 #include "hil/report/page.h"
@@ -35,8 +36,7 @@ Outcome conclude(const calibration::Calibration& calibration, const std::optiona
   } else {
     std::filesystem::remove(file);  // With --force, an earlier one must not pass for this one.
   }
-  write_file(*folder / "result.json",
-             outcome.json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n");
+  write_result(*folder, outcome.json);
   page.write(*folder / "report.html");
   outcome.text += fmt::format("Report: {}\n", (*folder / "report.html").string());
   return outcome;

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cli/trials/campaign.h"
+#include "cli/trials/connect.h"
 #include "cli/trials/event_printer.h"
 #include "hil/base/stop_signal.h"
 

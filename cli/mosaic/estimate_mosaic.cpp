@@ -4,13 +4,12 @@
 
 #include <fmt/core.h>
 
-#include "cli/commands/commands.h"
+#include "cli/commands.h"
 #include "cli/mosaic/known_matches.h"
 #include "cli/mosaic/outputs.h"
 #include "cli/output_folder.h"
 #include "devices/camera/camera_file.h"
 #include "estimation/statistics/sample.h"
-#include "hil/files/text_file.h"
 #include "hil/report/escape.h"
 #include "hil/report/wording.h"
 
@@ -142,7 +141,7 @@ class EstimateMosaic final : public Command {
     outcome.json["folder"] = folder.string();
     for (const MosaicPiece& piece : survey.pieces) write_mosaic_tables(folder, piece, *recording);
     remove_further_pieces(folder, survey.pieces.size());
-    write_file(folder / "result.json", outcome.json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+    write_result(folder, outcome.json);
     write_mosaic_report(folder / "report.html", survey, *recording, summary, errors_px);
     for (const std::string& line : summary) outcome.text += fmt::format("{}\n", line);
     outcome.text += fmt::format("Mosaic: {0}/mosaic.png\nReport: {0}/report.html\n", folder.string());

@@ -5,8 +5,9 @@
 #include <mutex>
 
 #include "cli/console/console_arguments.h"
-#include "cli/trials/environments.h"
+#include "cli/trials/connect.h"
 #include "cli/trials/event_printer.h"
+#include "cli/trials/home_trial.h"
 #include "cli/trials/inspection.h"
 #include "cli/trials/journal.h"
 #include "cli/trials/operator_prompt.h"
@@ -100,11 +101,8 @@ class Campaign {
 
   /// The rig's own way to its start pose, as the run that follows has the rig.
   std::unique_ptr<Run> set_up_homing(std::size_t number) {
-    Document rig = plan_->files_of(number).rig;
-    const std::string trial = named_type(registry_->rigs, rig.root(), "kind").home_trial;
     try {
-      return std::make_unique<Run>(TrialFiles{load_trial(*registry_, trial).trial, std::move(rig)}, *registry_,
-                                   run_options());
+      return std::make_unique<Run>(home_trial_of(plan_->files_of(number).rig, *registry_), *registry_, run_options());
     } catch (const InputError& error) {
       throw InputError(
           fmt::format("this rig cannot go home between runs, so give --between wait or none: {}", error.what()));
@@ -341,32 +339,6 @@ class Campaign {
 };
 
 }  // namespace
-
-bool needs_real_clock(const Testbed& testbed, const CampaignOptions& options) {
-  return options.realtime || !testbed.all_emulated();
-}
-
-void check_may_connect(Run& run, const CampaignOptions& options) {
-  const Testbed& testbed = run.testbed();
-  if (options.may_move && testbed.actuator_on_port() && !options.enable_motion) {
-    throw InputError({testbed.file().origin().file},
-                     "this rig has an actuator on a port; clear the area, and give --enable-motion");
-  }
-  const auto emulated = std::ranges::find_if(testbed.devices(), &Device::emulated);
-  if (testbed.actuator_on_port() && run.procedure().estimator && emulated != testbed.devices().end()) {
-    emulated->config().fail(
-        {}, fmt::format("'{}' is emulated, so it would not see the real rig move, and the controller would run away; "
-                        "give it a port, or remove it",
-                        emulated->role()));
-  }
-}
-
-void connect(Run& run, const CampaignOptions& options, const Run::PortFailure& on_failure) {
-  check_may_connect(run, options);
-  run.connect(needs_real_clock(run.testbed(), options) ? real_environment(run.simulation())
-                                                       : virtual_environment(*run.simulation()),
-              on_failure);
-}
 
 Outcome conduct(const Plan& plan, const Registry& registry, const CampaignOptions& options, const OutputFolder& out) {
   return Campaign(plan, registry, options).conduct(out);

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "cli/trials/checksum.h"
+#include "cli/trials/connect.h"
 #include "hil/base/progress.h"
 #include "hil/base/suggestion.h"
 #include "hil/base/version.h"

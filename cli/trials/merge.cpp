@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include "cli/commands/commands.h"
+#include "cli/commands.h"
 #include "cli/trials/campaign.h"
 #include "cli/trials/journal.h"
 #include "cli/trials/result_folder.h"

@@ -4,8 +4,9 @@ namespace hil::cli {
 
 std::vector<Argument> RigArguments::after(std::vector<Argument> arguments) {
   arguments.push_back({"--seed N", "Seed of the simulation's noise", &seed});
-  arguments.push_back({"--set KEY=VALUE", "Change a key of the trial, or with 'rig.' before it, of the rig", &changes});
-  arguments.push_back({"--fault DEVICE:KIND@SECONDS[+DURATION]", "Make an emulated device misbehave", &faults});
+  arguments.push_back(
+      {"--set KEY=VALUE", "Change a key of the rig (rig.KEY), or of the trial if there is one", &changes});
+  arguments.push_back({"--fault DEVICE:KIND[=SIZE]@SECONDS[+DURATION]", "Make an emulated device misbehave", &faults});
   return arguments;
 }
 

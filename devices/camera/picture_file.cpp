@@ -61,7 +61,10 @@ std::vector<std::filesystem::path> picture_files(const std::filesystem::path& fo
 }
 
 estimation::Image read_picture(const std::filesystem::path& path, Shades shades) {
-  const std::string bytes = picture_file_bytes(path);
+  return decode_picture(picture_file_bytes(path), path, shades);
+}
+
+estimation::Image decode_picture(const std::string& bytes, const std::filesystem::path& path, Shades shades) {
   if (is_cut_jpeg(bytes)) throw InputError({path}, "is cut short");
   static auto* const decode = camera::module_entry<decltype(hil_decode_picture)>("hil_decode_picture");
   estimation::Image image;

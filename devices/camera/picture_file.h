@@ -20,6 +20,9 @@ std::vector<std::filesystem::path> picture_files(const std::filesystem::path& fo
 /// Reads PNG, JPEG, TIFF, PNM, BMP and more, with the pixels as the sensor had them: an EXIF turn is not applied.
 /// Deeper pixels are scaled to 8 bits by the bits that they use. Throws an InputError that names file and cause.
 estimation::Image read_picture(const std::filesystem::path& path, Shades shades = Shades::grey);
+/// The same from bytes that came out of the file `path`.
+estimation::Image decode_picture(const std::string& bytes, const std::filesystem::path& path,
+                                 Shades shades = Shades::grey);
 
 /// The bytes of a file. `quality`, from 1 to 100, is for JPEG.
 std::vector<std::uint8_t> encode_picture(const estimation::Image& image, PictureFormat format, int quality = 85);

@@ -12,9 +12,10 @@ constexpr int kFromConsole = -1;
 
 std::atomic<int> received_signal = 0;
 std::atomic<bool> grace_running = false;
+std::atomic<bool> catching = false;
 
 extern "C" void note_signal(int number) {
-  if (received_signal.exchange(number) != 0) return;
+  if (received_signal.exchange(number) != 0 || !catching) return;
   alarm(StopSignal::kGraceSeconds);
   grace_running = true;
 }
@@ -26,7 +27,7 @@ void end_grace() {
 }  // namespace
 
 StopSignal::StopSignal() {
-  received_signal = 0;
+  catching = true;
   struct sigaction action{};
   action.sa_handler = note_signal;
   action.sa_flags = SA_RESTART;
@@ -39,6 +40,7 @@ StopSignal::StopSignal() {
 
 StopSignal::~StopSignal() {
   for (std::size_t i = 0; i < kSignals.size(); ++i) sigaction(kSignals[i], &previous_[i], nullptr);
+  catching = false;
   end_grace();
   received_signal = 0;
 }

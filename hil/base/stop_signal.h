@@ -19,7 +19,7 @@ class StopSignal {
   StopSignal& operator=(const StopSignal&) = delete;
   ~StopSignal();
 
-  /// Asks for a stop as a signal does, from any thread.
+  /// Asks for a stop as a signal does, from any thread. Asked before a StopSignal is made, it stands for that one.
   static void raise_from_console() noexcept;
   /// Any thread may ask, in the tick too.
   static std::optional<Note> request() noexcept;

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "estimation/geometry/angles.h"
+#include "hil/base/letter_case.h"
 #include "hil/base/suggestion.h"
 #include "hil/config/document.h"
 #include "hil/config/node.h"
@@ -127,8 +128,7 @@ Duration Section::duration(std::string_view key, std::optional<Duration> fallbac
 }
 
 bool Section::flag(std::string_view key, bool fallback) const {
-  std::string word = text(key, fallback ? "true" : "false");
-  std::ranges::transform(word, word.begin(), [](unsigned char letter) { return std::tolower(letter); });
+  const std::string word = lower_case(text(key, fallback ? "true" : "false"));
   if (word == "true" || word == "yes" || word == "on") return true;
   if (word == "false" || word == "no" || word == "off") return false;
   fail(key, fmt::format("'{}' must be true or false, not '{}'", key, word));

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "hil/base/error.h"
+#include "hil/base/letter_case.h"
 
 namespace hil::console {
 namespace {
@@ -25,11 +26,6 @@ bool is_address(int family, const std::string& text) {
 
 bool is_loopback(const std::string& host) {
   return host == "localhost" || host == "::1" || (host.starts_with("127.") && is_address(AF_INET, host));
-}
-
-std::string lower_case(std::string text) {
-  std::ranges::transform(text, text.begin(), [](unsigned char letter) { return std::tolower(letter); });
-  return text;
 }
 
 std::string machine_name() {

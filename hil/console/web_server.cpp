@@ -14,6 +14,7 @@
 #include <fmt/core.h>
 
 #include "hil/base/error.h"
+#include "hil/base/letter_case.h"
 
 namespace hil::console {
 namespace {
@@ -50,8 +51,7 @@ Request request_of(const http::request<http::string_body>& message, const Tcp::s
                   .local_address = local,
                   .wants_socket = websocket::is_upgrade(message)};
   for (const auto& field : message) {
-    std::string name(field.name_string());
-    std::ranges::transform(name, name.begin(), [](unsigned char letter) { return std::tolower(letter); });
+    const std::string name = lower_case(std::string(field.name_string()));
     // Joined, so that a repeated Host or Origin matches nothing.
     const std::string value(field.value());
     const auto [header, is_new] = request.headers.try_emplace(name, value);

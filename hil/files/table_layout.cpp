@@ -79,12 +79,19 @@ bool is_row(const Line& line) {
   return numerals > 0 && (is_numeral(cells.front()) || 2 * numerals > cells.size());
 }
 
-/// Whether `row` has the layout's width, and a number in a wanted column.
-bool fits(const Line& row, const TableLayout& layout) {
+/// None unless `row` has the layout's width.
+Cells cells_if_as_wide(const Line& row, const TableLayout& layout) {
   Cells cells;
   std::string_view text = row.onwards;
   take_row(text, layout.separator, cells);
-  return filled_width(cells) <= layout.width && cells.size() >= layout.width &&
+  if (filled_width(cells) > layout.width || cells.size() < layout.width) cells.clear();
+  return cells;
+}
+
+/// Whether `row` has the layout's width, and a number in a wanted column.
+bool fits(const Line& row, const TableLayout& layout) {
+  const Cells cells = cells_if_as_wide(row, layout);
+  return !cells.empty() &&
          std::ranges::any_of(layout.places, [&](const auto& place) { return place && is_numeral(cells[place->cell]); });
 }
 
@@ -229,6 +236,8 @@ class LayoutFinder {
     if (!layout) return std::nullopt;
     const auto row = start_below(header, *layout);
     if (row == lines_.end() || !is_row(*row)) return std::nullopt;
+    // Between semicolons, a first row with a gap may hold commas that part nothing.
+    if (layout->separator == ';' && !cells_if_as_wide(*row, *layout).empty()) return std::nullopt;
     layout->separator = separator_of(row->text);
     return fits(*row, *layout) ? layout : std::nullopt;
   }

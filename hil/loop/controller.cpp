@@ -193,6 +193,7 @@ void Controller::decide() {
   if (const auto fault = Supervisor::check_command(step_.command)) return stop(Verdict::aborted, *fault);
   if (step_.status == TaskStep::Status::done) conclude(Verdict::pass, {});
   if (step_.status == TaskStep::Status::gave_up) conclude(Verdict::fail, step_.reason);
+  if (step_.status == TaskStep::Status::unsafe) stop(Verdict::fail, step_.reason);
 }
 
 void Controller::adopt(const TaskStep& step) {

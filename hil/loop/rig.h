@@ -93,7 +93,8 @@ struct RigType {
   std::string name;
   std::function<std::unique_ptr<Rig>(const RigSetup&)> make;
   std::function<std::unique_ptr<Plant>(const PlantSetup&)> make_plant;
-  std::string home_trial;  ///< The shipped trial that `hil home` runs.
+  /// The shipped trial that `hil home` runs on a rig with this file.
+  std::function<std::string(const Section&)> home_trial;
 };
 
 }  // namespace hil

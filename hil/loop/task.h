@@ -24,6 +24,7 @@ struct TaskStep {
     running,
     done,
     gave_up,  ///< The run fails, with `reason`.
+    unsafe,   ///< The same, as a safety stop: on hardware no further run starts.
   };
 
   Status status = Status::running;
@@ -87,6 +88,9 @@ struct TaskType {
   std::function<std::unique_ptr<Scorer>(const ScorerSetup&)> make_scorer;  ///< May be empty.
   /// Whether the first step waits for an estimate. False for a task that must move in order to get one.
   bool waits_for_estimate = true;
+  /// False for a task that reads no device but the actuator. Only such a task may move hardware beside emulated
+  /// sensors.
+  bool steers_by_sensors = true;
   /// Adds the task's own figures to a report, from the result and from the log of the run shown. May be empty.
   std::function<void(Page&, const TrialResult&, const std::filesystem::path& log)> illustrate;
 };

@@ -40,12 +40,6 @@ SampleMoments moments_of(std::span<const double> values) {
   return {values.size(), mean, std::sqrt(squares / real(values.size() - 1))};
 }
 
-double sample_quantile(std::span<const double> sorted, double share) {
-  const double place = share * real(sorted.size() - 1);
-  const auto below = static_cast<std::size_t>(place);
-  return std::lerp(sorted[below], sorted[std::min(below + 1, sorted.size() - 1)], place - real(below));
-}
-
 double least_share(double successes, double trials, double confidence) {
   if (successes <= 0.0) return 0.0;
   return boost::math::ibeta_inv(successes, trials - successes + 1.0, 1.0 - confidence, kInDouble);

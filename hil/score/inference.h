@@ -20,9 +20,6 @@ struct SampleMoments {
 };
 SampleMoments moments_of(std::span<const double> values);
 
-/// The value that `share` of `sorted` lie below, between neighbours by a straight line. `sorted` is not empty.
-double sample_quantile(std::span<const double> sorted, double share);
-
 /// The least chance of success that the trials show with `confidence`: Clopper and Pearson's one-sided bound.
 double least_share(double successes, double trials, double confidence);
 /// Their two-sided interval.

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "estimation/statistics/sample.h"
+
 namespace hil {
 
 std::optional<double> RunRow::value(std::size_t column) const {
@@ -101,9 +103,9 @@ std::optional<MetricSpread> spread_of(std::vector<double> values) {
   std::ranges::sort(values);
   return MetricSpread{.moments = moments,
                       .least = values.front(),
-                      .fifth_percentile = sample_quantile(values, 0.05),
-                      .median = sample_quantile(values, 0.5),
-                      .ninety_fifth_percentile = sample_quantile(values, 0.95),
+                      .fifth_percentile = estimation::quantile_of(values, 0.05),
+                      .median = estimation::quantile_of(values, 0.5),
+                      .ninety_fifth_percentile = estimation::quantile_of(values, 0.95),
                       .most = values.back()};
 }
 

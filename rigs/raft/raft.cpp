@@ -194,7 +194,10 @@ RigType raft_rig() {
   return {.name = "raft",
           .make = [](const RigSetup& setup) { return std::make_unique<Raft>(setup); },
           .make_plant = make_raft_plant,
-          .home_trial = "raft-home"};
+          .home_trial =
+              [](const Section& rig) {
+                return rig.section("devices").has("scanner") ? "raft-home" : "raft-home-by-encoders";
+              }};
 }
 
 }  // namespace hil::rigs

@@ -72,7 +72,8 @@ TaskType arm_home_task() {
           .summary = "Takes an arm to its home posture",
           .make = [](const TaskSetup& setup) { return std::make_unique<ArmHomeTask>(setup); },
           .make_scorer = [](const ScorerSetup& setup) { return std::make_unique<ArmHomeScorer>(setup); },
-          .waits_for_estimate = false};
+          .waits_for_estimate = false,
+          .steers_by_sensors = false};
 }
 
 }  // namespace hil::tasks

@@ -195,7 +195,9 @@ class PressTask final : public Task {
     const double astray_m = geometry_.across(tip_m - tool().translation()).norm();
     const double too_deep_m = -options_.press_depth_m - height_m();
     if (std::max(astray_m, too_deep_m) > options_.corridor_m) {
-      return give_up(Note("the tool has left its corridor by the button: a joint is stuck, weak or misread"));
+      return {.status = TaskStep::Status::unsafe,
+              .phase = phase(),
+              .reason = Note("the tool has left its corridor by the button: a joint is stuck, weak or misread")};
     }
     return move_to(over_button(goal_height_m), options_.press_speed_m_s);
   }

@@ -4,6 +4,7 @@
 #include "estimation/feature/feature_tracker.h"
 #include "hil/log/topics.h"
 #include "tasks/feature/sightings.h"
+#include "tasks/innovation_record.h"
 
 namespace hil::tasks {
 namespace {
@@ -35,7 +36,7 @@ class LightEstimator : public Estimator {
   explicit LightEstimator(const EstimatorSetup& setup)
       : sightings_(setup.inputs),
         tracker_(read_feature_options(setup.config)),
-        innovations_(setup.recorder.topic<InnovationRecord>(fmt::format("{}camera", topics::kInnovationPrefix))),
+        innovations_(innovation_topic(setup.recorder, "camera")),
         events_(setup.events) {
     withdraw(Note("the camera has seen no fixed light"));
   }

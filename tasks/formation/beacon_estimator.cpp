@@ -7,6 +7,7 @@
 #include "tasks/formation/attitude_relay.h"
 #include "tasks/formation/formation.h"
 #include "tasks/inertial/gyro_zero.h"
+#include "tasks/innovation_record.h"
 
 namespace hil::tasks {
 namespace {
@@ -67,9 +68,9 @@ class BeaconAdapter final : public Estimator {
         range_{.sigma_m = setup.config.number("range_sigma_m", 0.05, {0.001, 100.0}), .to_m = target_.modem_m},
         mount_sigma_m_(setup.config.number("mount_sigma_m", 0.001, {0.0, 1.0})),
         mount_sigma_rad_(setup.config.angle("mount_sigma_deg", 0.2, {0.0, 45.0})),
-        of_pictures_(innovations_of(setup, "camera")),
-        of_ranges_(innovations_of(setup, "range")),
-        of_attitudes_(innovations_of(setup, "attitude")) {
+        of_pictures_(innovation_topic(setup.recorder, "camera")),
+        of_ranges_(innovation_topic(setup.recorder, "range")),
+        of_attitudes_(innovation_topic(setup.recorder, "attitude")) {
     const auto in_camera = [&](const std::string& role) {
       return camera_T_vehicle_ * setup.inputs.require<Isometry3d>(role, "a mount for '" + role + "'");
     };
@@ -104,18 +105,8 @@ class BeaconAdapter final : public Estimator {
   }
 
  private:
-  static Topic<InnovationRecord> innovations_of(const EstimatorSetup& setup, std::string_view sensor) {
-    return setup.recorder.topic<InnovationRecord>(fmt::format("{}{}", topics::kInnovationPrefix, sensor));
-  }
-
   static void publish(Topic<InnovationRecord>& topic, Time time, const estimation::Innovation& update) {
-    if (update.rows == 0) return;
-    topic.publish({.time = time,
-                   .innovation = {update.residual.data(), update.residual.data() + update.rows},
-                   .variance = {update.variance.data(), update.variance.data() + update.rows},
-                   .nis = update.nis,
-                   .test_ratio = update.test_ratio,
-                   .fused = update.accepted()});
+    if (update.rows > 0) topic.publish(as_record(time, update));
   }
 
   void take(const ImuSample& sample) {

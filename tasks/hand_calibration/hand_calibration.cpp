@@ -188,7 +188,9 @@ class HandCalibrationTask final : public Task {
     if (switch_closed())
       return enter(Stage::lift, index_, itinerary_.touch(index_, button_m_, options_.standoff_m), kLiftSpeedMS);
     if (itinerary_.geometry().across(arm_.state().measured.translation() - button_m_).norm() > kTouchCorridorM) {
-      return give_up(Note("the tool has left its corridor by the button: a joint is stuck, weak or misread"));
+      return {.status = TaskStep::Status::unsafe,
+              .phase = phase(),
+              .reason = Note("the tool has left its corridor by the button: a joint is stuck, weak or misread")};
     }
     if (!rested()) return go_on();
     return back_off(Note("the switch did not close within {:.1f} mm past {}", 1e3 * options_.press_depth_m,

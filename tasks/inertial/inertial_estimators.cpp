@@ -11,6 +11,7 @@
 #include "hil/device/stream.h"
 #include "hil/log/topics.h"
 #include "tasks/inertial/gyro_zero.h"
+#include "tasks/innovation_record.h"
 
 namespace hil::tasks {
 namespace {
@@ -98,7 +99,7 @@ class InertialAdapter final : public Estimator {
         force_guard_(Vector3d::Constant(setup.config.number("spike_m_s2", 1000.0, {0.001, 1000.0}))),
         gyro_zero_(read_rest(setup.config)),
         estimator_(read_inertial_options(setup, method, imu_T_tool_)),
-        innovations_(setup.recorder.topic<InnovationRecord>(fmt::format("{}camera", topics::kInnovationPrefix))),
+        innovations_(innovation_topic(setup.recorder, "camera")),
         events_(setup.events) {}
 
   const Estimate& update(Time now) override {

@@ -51,14 +51,16 @@ TaskType wait_task() {
   return {.name = "wait",
           .summary = "Command nothing for a while",
           .make = [](const TaskSetup& setup) { return std::make_unique<Wait>(setup); },
-          .waits_for_estimate = false};
+          .waits_for_estimate = false,
+          .steers_by_sensors = false};
 }
 
 TaskType jog_task(const JogRequest& request) {
   return {.name = "jog",
           .summary = "Move while a key is held",
           .make = [&request](const TaskSetup&) { return std::make_unique<Jogging>(request); },
-          .waits_for_estimate = false};
+          .waits_for_estimate = false,
+          .steers_by_sensors = false};
 }
 
 }  // namespace hil::tasks

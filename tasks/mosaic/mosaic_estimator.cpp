@@ -48,8 +48,8 @@ class MosaicNavigator final : public MosaicEstimator {
         events_(setup.events),
         key_frame_topic_(setup.recorder.topic<PoseRecord>(mosaic_topics::kKeyFrame, "world")),
         crossover_topic_(setup.recorder.topic<ValuesRecord>(mosaic_topics::kCrossover)),
-        altitude_innovations_(innovation_topic(setup, "altimeter")),
-        crossover_innovations_(innovation_topic(setup, "crossover")),
+        altitude_innovations_(innovation_topic(setup.recorder, "altimeter")),
+        crossover_innovations_(innovation_topic(setup.recorder, "crossover")),
         gauge_(options_.min_confidence),
         tracker_(options_, vehicle_, setup.inputs.find<HullModel>("hull")),
         key_pictures_(options_.max_pictures),
@@ -91,10 +91,6 @@ class MosaicNavigator final : public MosaicEstimator {
     Pose2 world_T_camera;
     Eigen::Matrix3d covariance;
   };
-
-  static Topic<InnovationRecord> innovation_topic(const EstimatorSetup& setup, std::string_view name) {
-    return setup.recorder.topic<InnovationRecord>(fmt::format("{}{}", topics::kInnovationPrefix, name));
-  }
 
   /// Of the camera.
   [[nodiscard]] std::optional<double> altitude_m(Time now) const {

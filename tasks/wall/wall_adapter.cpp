@@ -61,7 +61,7 @@ WallAdapter::WallAdapter(const EstimatorSetup& setup, const Stream<ImuSample>* i
       imu_(imu),
       thrust_(setup.inputs.find<Wrench>("thrust")),
       events_(setup.events),
-      innovations_(setup.recorder.topic<InnovationRecord>(fmt::format("{}scanner", topics::kInnovationPrefix))) {}
+      innovations_(innovation_topic(setup.recorder, "scanner")) {}
 
 const Estimate& WallAdapter::update(Time now) {
   if (thrust_ != nullptr) {

@@ -60,4 +60,4 @@ $lab run own_code/trial.yaml --fault rangefinder:silence@4 --out silent >/dev/nu
 # It finds the module that reads pictures.
 mkdir pictures
 cp "$prefix/share/doc/hil/docs/report.png" pictures/
-[[ $($lab calibrate camera pictures --board 9x6 --square 0.025 2>&1 || true) != *'does not load'* ]]
+[[ $($lab calibrate camera pictures --board 9x6 --square 0.025 2>&1 || true) == *'no pattern of 9x6 was found in any of 1 '* ]]

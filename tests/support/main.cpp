@@ -3,6 +3,8 @@
 
 #include <doctest/doctest.h>
 
+#include "tests/support/skipping.h"
+
 namespace {
 
 unsigned cases_run = 0;
@@ -27,6 +29,11 @@ struct CaseCounter : doctest::IReporter {
 REGISTER_LISTENER("counter", 0, CaseCounter);
 
 }  // namespace
+
+void hil::test::report_as_skipped(const std::string& why) {
+  MESSAGE("skipped: ", why);
+  --cases_run;
+}
 
 int main(int argc, char** argv) {
   setenv("RC_PARAMS", "seed=20070709 max_success=100", 0);

@@ -2,8 +2,8 @@
 
 #include "calibration/imu/imu_calibration.h"
 #include "cli/calibrate/arm/arm_log.h"
-#include "cli/calibrate/signals/commands.h"
 #include "cli/calibrate/signals/signal_source.h"
+#include "cli/commands.h"
 #include "estimation/geometry/planar.h"
 
 namespace hil::cli {

@@ -2,11 +2,23 @@
 
 #include "calibration/latency/latency.h"
 #include "cli/calibrate/arm/arm_log.h"
-#include "cli/calibrate/signals/commands.h"
+#include "cli/calibrate/signals/camera_turns.h"
 #include "cli/calibrate/signals/signal_source.h"
+#include "cli/commands.h"
 
 namespace hil::cli {
 namespace {
+
+constexpr std::string_view kWhatIsTimed =
+    "that takes an IMU, a scanner with a wall, a camera on an arm, or one on a raft that sees the floor or a target at "
+    "rest";
+
+/// Before the rig moves.
+void require_sensor_to_time(const BelievedRig& rig) {
+  const bool sees_wall = rig.has("scanner") && rig.root().has("wall");
+  if (rig.has("imu") || sees_wall || camera_sees_turns(rig) || (rig.is_arm() && rig.has("camera"))) return;
+  rig.root().fail("devices", fmt::format("this rig has no sensor to time; {}", kWhatIsTimed));
+}
 
 std::optional<double> believed_latency_s(const Signals& signals, const std::string& role) {
   if (!signals.rig || !signals.rig->device(role).has("latency_s")) return std::nullopt;
@@ -29,10 +41,13 @@ std::vector<calibration::SensorDelay> sensor_delays(const Signals& signals) {
     sensors.push_back(scanner_delay(signals.wall_recording()));
   if (!signals.gyro.empty()) sensors.push_back(gyro_delay(signals.track, signals.gyro));
   if (on_arm && signals.rig->has("camera")) sensors.push_back(camera_delay(read_arm_log(signals.log).led));
+  if (logged && camera_sees_turns(*signals.rig)) {
+    if (const auto rates = camera_turn_rates(signals); !rates.empty())
+      sensors.push_back(camera_delay(signals.track, rates));
+  }
   if (sensors.empty()) {
-    throw InputError(logged
-                         ? fmt::format("{}: holds no IMU, scanner with a wall, or arm's camera to time", signals.source)
-                         : "give --gyro or --scans too: the sensor to time");
+    throw InputError(logged ? fmt::format("{}: holds no sensor to time; {}", signals.source, kWhatIsTimed)
+                            : "give --gyro or --scans too: the sensor to time");
   }
   for (calibration::SensorDelay& sensor : sensors) sensor.latency_s = believed_latency_s(signals, sensor.role);
   return sensors;
@@ -41,10 +56,9 @@ std::vector<calibration::SensorDelay> sensor_delays(const Signals& signals) {
 void warn_of_untimed(const BelievedRig& rig, const std::vector<calibration::SensorDelay>& sensors,
                      std::vector<std::string>& warnings) {
   for (const std::string& role : rig.root().section("devices").keys()) {
-    if (role == "encoders" || role == "arm" || role == "thrusters" || !rig.has(role)) continue;
+    if (role.ends_with("encoders") || role == "arm" || role == "thrusters" || !rig.has(role)) continue;
     if (std::ranges::count(sensors, role, &calibration::SensorDelay::role) > 0) continue;
-    warnings.push_back(
-        fmt::format("'{}' is not timed: that takes an IMU, a scanner with a wall, or a camera on an arm", role));
+    warnings.push_back(fmt::format("'{}' is not timed; {}", role, kWhatIsTimed));
   }
 }
 
@@ -58,8 +72,14 @@ class CalibrateLatency final : public Command {
 
   Outcome run(const Context& context) override {
     source_.check("--poses with --gyro or --scans", source_.has_tables());
-    const Signals signals = source_.acquire(context.registry, {.imu = true, .encoders = true, .scans = true},
-                                            {"collect-wall", "collect-latency-arm"}, {});
+    SignalSource::Trials trials{"collect-wall", "collect-latency-arm"};
+    if (source_.on_rig()) {
+      const BelievedRig rig = source_.believed_rig(context.registry);
+      require_sensor_to_time(rig);
+      trials.changes = changes_for_camera_turns(rig);
+    }
+    const Signals signals =
+        source_.acquire(context.registry, {.imu = true, .encoders = true, .scans = true}, trials, {});
     const std::vector<calibration::SensorDelay> sensors = sensor_delays(signals);
     const std::optional<calibration::DelayReference> reference = delay_reference(signals);
     calibration::Calibration summary = calibrate_latency(sensors, reference);

@@ -2,8 +2,8 @@
 
 #include "calibration/thrusters/thruster_calibration.h"
 #include "calibration/wall/wall_calibration.h"
-#include "cli/calibrate/signals/commands.h"
 #include "cli/calibrate/signals/signal_source.h"
+#include "cli/commands.h"
 #include "hil/files/numerals.h"
 #include "rigs/raft/thrusters.h"
 

@@ -49,7 +49,7 @@ Signals SignalSource::acquire(const Registry& registry, const WantedSignals& wan
   const std::string& trial = rig.is_arm() ? trials.on_arm : trials.on_raft;
   if (trial.empty()) throw InputError({"--rig"}, "this calibration is for a raft, and that rig is an arm");
   require_parts(rig, needed);
-  return read_logged_signals(collect(registry, trial), registry, wanted);
+  return read_logged_signals(collect(registry, trial, trials.changes), registry, wanted);
 }
 
 Signals SignalSource::acquire_imu_at_rest(const Registry& registry, double duration_s) {

@@ -15,6 +15,7 @@ class SignalSource : public DataSource {
   struct Trials {
     std::string on_raft;
     std::string on_arm;
+    std::vector<std::string> changes;  ///< As for --set.
   };
 
   SignalTables tables;

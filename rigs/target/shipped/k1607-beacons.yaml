@@ -23,6 +23,8 @@ devices:
     mount:                      # the camera in the tool's frame; it looks along its z
       position_m: [-0.04, 0, -0.07]
       rpy_deg: [0, 0, 0]
+    emulator:                   # The true lens, which no calibration gets quite right.
+      intrinsics: {width_px: 640, height_px: 480, fx_px: 500.6, fy_px: 500.6, cx_px: 323.0, cy_px: 236.5, distortion: [-0.251, 0.09, 0.001, -0.0006]}
   imu:
     model: xsens-mti
     port:                       # /dev/ttyUSB0

@@ -1,7 +1,7 @@
 # The simulation of Kokko and Hover, by their method. Every key is in docs/trial-file.md and docs/raft.md.
 version: 1
 name: wall-following-paper
-summary: The same with the paper's two beams, six-state EKF and PD control
+summary: Follow the wall by Kokko and Hover's two beams, six-state EKF and PD control
 rig: raft-80kg
 
 estimator:

@@ -203,6 +203,21 @@ TEST_CASE("an IMU on an arm, its rotation to the camera and the delays of both a
   latency.check("latency, on an arm");
 }
 
+TEST_CASE("the delay of a raft's camera is found within its sigmas, by the floor and by a target") {
+  SigmaTally tally;
+  for (int seed = 1; seed <= calibration_cases(1); ++seed) {
+    for (const char* const name : {"raft-survey", "raft-beacons"}) {
+      CAPTURE(name);
+      DrawnErrors rig(name, seed);
+      const std::vector<double> latency_s = rig.set_about("devices.camera.emulator.latency_s", {0.08}, 0.04);
+      const nlohmann::json found = rig.calibrate("latency", Scratch());
+      CHECK(std::abs(found.at("camera_latency_s").get<double>() - latency_s[0]) < 0.005);
+      tally_values(tally, found, "camera_latency_s", latency_s);
+    }
+  }
+  tally.check("delays of a raft's camera");
+}
+
 TEST_CASE("a raft that does not turn leaves its scanner's position open, and is told to turn") {
   const std::string open = left_open(
       DrawnErrors("raft", 1).calibrate("wall", Scratch(), {"--set", "task.turn_deg=0", "--set", "task.legs=4"}, 1));
@@ -256,6 +271,9 @@ TEST_CASE("a rig that cannot be calibrated is refused before it moves") {
       calibration_refusal({"thrusters", "--rig", "raft", "--set", "rig.devices.encoders=", "--out", folder / "out"}, 2),
       "needs 'encoders'"));
   CHECK(has_words(calibration_refusal({"latency", "--rig", "raft", "--log", "run.mcap"}, 2), "exactly one source"));
+  CHECK(has_words(calibration_refusal(
+                      {"latency", "--rig", "raft-survey", "--set", "rig.devices.camera=", "--out", folder / "out"}, 2),
+                  "no sensor to time"));
   CHECK_FALSE(exists(folder / "out"));
   CHECK(has_words(
       calibration_refusal({"wall", "--rig", "raft", "--fault", "encoders:silence@8", "--out", folder / "out"}, 3),

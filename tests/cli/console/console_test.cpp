@@ -89,7 +89,7 @@ TEST_CASE("in Chromium the raft is shown, text stays text, and Stop idles the th
 
 TEST_CASE("in Chromium the arm's camera is shown with its spot") {
   // So slow that the press is not over before a browser has started.
-  ServedRun run({"button-press", "--set", "task.speed_m_s=0.03"});
+  ServedRun run({"button-press", "--set", "task.speed_m_s=0.01"});
   const json seen = run.visit("in_chromium.mjs", "a note");
   CAPTURE(seen.dump());
   CHECK(seen["problems"].empty());

@@ -209,7 +209,7 @@ nlohmann::json result_of(const SavedCase& saved, const SavedForm* form) {
 
 }  // namespace
 
-TEST_CASE("every command gives the same result, however its files were saved") {
+TEST_CASE("commands give the same result, however their files were saved") {
   std::vector<SavedCase> cases = estimate_cases();
   std::ranges::copy(calibrate_cases(), std::back_inserter(cases));
   cases.push_back(trial_case());

@@ -79,6 +79,22 @@ class FormationWitness final : public Witness {
   bool struck_ = false;
 };
 
+class SurveyWitness final : public Witness {
+ public:
+  void watch(const Run& run, Time now) override {
+    const auto& shafts = *run.simulation()->world.find<devices::Shafts>("encoders");
+    if (run.controller().stage() != Controller::Stage::running) return;
+    from_dock_m_ = std::hypot(shafts.position_at(0, now), shafts.position_at(1, now));
+  }
+
+  void testify(const RunResult& result) const override {
+    if (result.verdict == Verdict::pass) CHECK(from_dock_m_ < 0.1);
+  }
+
+ private:
+  double from_dock_m_ = 0.0;
+};
+
 std::vector<std::string> possible_faults(const Run& run) {
   std::vector<std::string> faults;
   for (const Simulation::Device& device : run.simulation()->devices) {
@@ -172,6 +188,12 @@ TEST_CASE("no fault on the floating vehicle breaks a promise") { sweep<ArmWitnes
 
 TEST_CASE("no fault in formation breaks a promise") {
   sweep<FormationWitness>({.trial = "formation", .changes = {"task.duration_s=6"}});
+}
+
+TEST_CASE("no fault in a survey breaks a promise") {
+  sweep<SurveyWitness>({.trial = "survey",
+                        .changes = {"task.length_m=0.4", "task.width_m=0.3", "task.crossing_legs=0", "task.rest_s=2",
+                                    "criteria=[{metric: drift_m, max: 0.01}]"}});
 }
 
 TEST_CASE("no fault on the ur5e breaks a promise") { sweep<ArmWitness>({.trial = "button-press", .rig = "ur5e"}); }

@@ -117,6 +117,17 @@ TEST_CASE(
   CHECK(served.end() == nlohmann::json{{"actuators_idle", true}, {"watchdog_trips", 0}});
 }
 
+TEST_CASE("a real arm is not moved by what an emulated camera sees, in a trial or in a calibration") {
+  Served served({"k1607"});
+  for (std::vector<std::string> words : {std::vector<std::string>{"run", "button-press"}, {"calibrate", "hand-eye"}}) {
+    words.insert(words.end(), {"--rig", served.rig(), "--set", "rig.devices.camera.port=", "--enable-motion", "--out",
+                               served.folder / "out"});
+    const Finished refused = run_hil(words);
+    CHECK(refused.status == 2);
+    CHECK(holds(refused.err, "'camera' is emulated"));
+  }
+}
+
 void check_survives_sigkill(const std::string& rig, const std::string& trial, const std::string& moving) {
   Served served({rig});
   create_directory(served.folder / "out");

@@ -130,6 +130,16 @@ TEST_CASE("replay scores another estimator beside the original") {
   CHECK(beside["metrics"]["estimate_rms_x_m"] < 0.02);
 }
 
+TEST_CASE("every shipped rig can go home") {
+  const Scratch folder;
+  const nlohmann::json listed = nlohmann::json::parse(run_hil({"list", "--json"}).out);
+  for (const nlohmann::json& rig : listed.at("rigs")) {
+    const std::string name = rig.at("name");
+    const Finished homed = run_hil({"home", name, "--out", folder / name});
+    CHECK_MESSAGE(homed.status == 0, name, ": ", homed.err);
+  }
+}
+
 TEST_CASE("check finds each device's fault, and record moves nothing") {
   const Finished sound = run_hil({"check", "raft", "--json"});
   CHECK(sound.status == 0);

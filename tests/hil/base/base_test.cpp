@@ -1,6 +1,7 @@
 #include <thread>
 
 #include <doctest/doctest.h>
+#include <unistd.h>
 
 #include "hil/base/random.h"
 #include "hil/base/record_ring.h"
@@ -68,6 +69,13 @@ TEST_CASE("one NaN shows in every statistic") {
   for (const double value : {1.0, std::nan(""), 2.0}) statistics.add(value);
   CHECK(std::isnan(*statistics.rms()));
   CHECK(std::isnan(*statistics.peak()));
+}
+
+TEST_CASE("a stop from the console while a trial is being set up is not lost, and kills nothing") {
+  StopSignal::raise_from_console();
+  CHECK(alarm(0) == 0);
+  const StopSignal signals;
+  CHECK(StopSignal::request().value().view() == "stopped by the operator (console)");
 }
 
 TEST_CASE("a signal becomes a request to stop") {

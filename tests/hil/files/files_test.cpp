@@ -156,6 +156,7 @@ TEST_CASE("columns may be optional, have other names, and hold text, whole numbe
   CHECK_THROWS_WITH(Table::parse("a", "2 3", columns, Table::Header::required),
                     "a:1: a header must name the columns shoulder_pan, id");
   CHECK(Table::parse("a", "name,yaw_deg\n\"a \"\"b\"\"\",90", {{"name"}}).text(0, "name") == "a \"b\"");
+  CHECK(Table::parse("a", "name;z\n0, b;\n1, c;2", {{"name"}, {"z"}}).text(0, "name") == "0, b");
   CHECK(Table::parse("a", "name,yaw_deg\nb,90", {{"yaw_deg"}}).number(0, "yaw_deg") == 90.0);
 }
 

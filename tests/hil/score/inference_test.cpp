@@ -43,13 +43,11 @@ TEST_CASE("values that never vary leave no doubt") {
   CHECK(p_mean_rose(ones, ones, 0.0) == 1.0);
 }
 
-TEST_CASE("the exact tests, Holm's adjustment and quantiles give what counting gives") {
+TEST_CASE("the exact tests and Holm's adjustment give what counting gives") {
   CHECK(p_share_fell(3, 4, 1, 4) == to_four_digits(17.0 / 70.0));
   CHECK(p_share_fell(10, 10, 10, 10) == to_four_digits(1.0));
   CHECK(p_more_lost_than_won(8, 1) == to_four_digits(10.0 / 512.0));
   CHECK(holm_adjusted(std::vector{0.125, 0.5, 0.375, 0.0625}) == std::vector{0.375, 0.75, 0.75, 0.25});
-  CHECK(sample_quantile(std::vector{1.0, 2.0, 4.0, 8.0}, 0.5) == 3.0);
-  CHECK(sample_quantile(std::vector{1.0, 2.0, 4.0, 8.0}, 1.0) == 8.0);
 }
 
 }  // namespace
