@@ -7,6 +7,8 @@ namespace {
 
 /// A waypoint takes two legs of a route where the vehicle turns to it.
 constexpr int kMostWaypoints = Route::kMaxLegs / 2 - 1;
+/// Beyond the rest, for a vehicle that is not yet at the end of its route.
+constexpr double kPatienceS = 10.0;
 
 SurveyArea read_area(const Section& config, const Pilot& pilot) {
   constexpr Range kSide{0.01, 1e4};
@@ -36,6 +38,7 @@ class Survey final : public Task {
         pace_(Pace::read(setup.config, 0.3)),
         faces_ahead_(setup.config.choice("heading", {"fixed", "ahead"}, 0) == 1),
         rest_s_(setup.config.number("rest_s", 5.0, {0, 3600})),
+        tolerance_m_(setup.config.number("tolerance_m", 0.05, kPositive)),
         end_(pilot_.vehicle().start) {
     const SurveyArea area = read_area(setup.config, pilot_);
     plan("transit", {area.corner.position}, area.corner.yaw);
@@ -51,7 +54,13 @@ class Survey final : public Task {
       if (time_s < route.duration_s()) return pilot_.steer(phase, route.at(time_s), estimate);
       time_s -= route.duration_s();
     }
-    if (time_s >= rest_s_) return {.status = TaskStep::Status::done, .phase = "rest"};
+    const double off_m = (estimate.motion.pose.translation().head<2>() - end_.position).norm();
+    if (time_s >= rest_s_ && off_m <= tolerance_m_) return {.status = TaskStep::Status::done, .phase = "rest"};
+    if (time_s >= rest_s_ + kPatienceS) {
+      return {.status = TaskStep::Status::gave_up,
+              .phase = "rest",
+              .reason = Note("the vehicle stays {:.2f} m from the end of its route; check the thrusters", off_m)};
+    }
     return pilot_.steer("rest", {.pose = {end_.position.x(), end_.position.y(), end_.yaw}}, estimate);
   }
 
@@ -89,6 +98,7 @@ class Survey final : public Task {
   Pace pace_;
   bool faces_ahead_;
   double rest_s_;
+  double tolerance_m_;
   estimation::Pose2 end_;  // Of the stages so far.
   std::vector<Stage> stages_;
 };

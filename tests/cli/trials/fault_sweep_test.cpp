@@ -176,8 +176,9 @@ void sweep(Simulated trial) {
       ++verdicts.at(static_cast<std::size_t>(check_promises(trial, witness)));
     }
   }
-  MESSAGE(fmt::format("faults in {} {}: {} kinds; {} passed, {} failed, {} aborted", trial.trial, trial.rig,
-                      faults.size(), verdicts[0], verdicts[1], verdicts[2]));
+  MESSAGE(fmt::format("faults in {}{}{}: {} kinds; {} passed, {} failed, {} aborted", trial.trial,
+                      trial.rig.empty() ? "" : " on ", trial.rig, faults.size(), verdicts[0], verdicts[1],
+                      verdicts[2]));
 }
 
 TEST_CASE("no fault on the raft breaks a promise") { sweep<RaftWitness>(short_station_keeping()); }
