@@ -98,15 +98,18 @@ class PairSearch {
         pairings_(pair_up(from, to)) {}
 
   /// Dirt on the port, a caption and the vehicle's own frame stay where they are in every picture. So what moves has
-  /// the first say, and that the camera stood still is believed only of most of the picture.
+  /// the first say, and that the camera stood still is believed only of most of the picture. But among the many wrong
+  /// pairings of a camera at rest, a few may agree on a move by chance.
   [[nodiscard]] Registration run() const {
     constexpr double kLeastCoverMoving = 0.3;
     constexpr double kLeastCoverStill = 0.6;
+    constexpr std::size_t kOverwhelming = 4;
     std::vector<Pairing> moving = pairings_;
     std::erase_if(moving, [&](const Pairing& pairing) { return agrees_with({}, pairing, 1.5 * pixel_); });
     Registration moved = judged(grown(best_seed(moving), pairings_), moving, kLeastCoverMoving);
-    if (moved.accepted()) return moved;
-    Registration still = judged(grown({}, pairings_), moving, kLeastCoverStill);
+    Consensus unmoved = grown({}, pairings_);
+    if (moved.accepted() && unmoved.matches.size() < kOverwhelming * moved.matches.size()) return moved;
+    Registration still = judged(std::move(unmoved), moving, kLeastCoverStill);
     return still.accepted() || moved.verdict == Registration::Verdict::unrelated ? still : moved;
   }
 

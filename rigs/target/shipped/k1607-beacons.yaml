@@ -105,7 +105,7 @@ keep_out:
 
 target:
   # Its encoders take their origin here when they have lost power, so it must then be here.
-  start: {x_m: 1.45, y_m: -0.13, z_m: 1.02, yaw_deg: 0}
+  start: {x_m: 1.52, y_m: -0.13, z_m: 1.02, yaw_deg: 0}
   contact_m: 0.4                # the two touch when the tool's tip is this close to the target's origin
   modem_m: [0.1, 0, 0]
   beacons_m:                    # Irregular, so that steady lights can be told apart, and not in one plane.

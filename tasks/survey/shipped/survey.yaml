@@ -21,5 +21,6 @@ task:
 
 criteria:
   - {metric: drift_m, max: 0.01}
+  - {metric: drift_rms_m, max: 0.075}   # Over the whole run: 5 % of the altitude.
   - {metric: crossovers, min: 10}
   - {metric: path_rms_m, max: 0.1}

@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "estimation/mosaic/similarity.h"
+#include "hil/base/random.h"
 #include "tests/support/sea_floor.h"
 
 namespace hil::estimation::mosaic {
@@ -165,6 +166,25 @@ TEST_CASE("the same pictures give the same bits, and pixels that do not fill an 
   CHECK(once.value == again.value);
   CHECK(once.covariance == again.covariance);
   CHECK_THROWS_AS(fast_keypoints({40, 40, 1, {1, 2, 3}}), std::invalid_argument);
+}
+
+TEST_CASE("a few look-alikes that agree on a move do not outvote a camera at rest") {
+  Random random(1);
+  Keypoints now{.field = {Eigen::Vector2d(-0.6, -0.45), Eigen::Vector2d(0.6, 0.45)}, .pixel = 0.008};
+  now.points.resize(200);
+  for (Keypoint& point : now.points) {
+    point = {static_cast<float>(random.uniform(-0.6, 0.6)), static_cast<float>(random.uniform(-0.45, 0.45)), 0.03F};
+    for (std::uint8_t& bin : point.descriptor) bin = static_cast<std::uint8_t>(random());
+  }
+  Keypoints before = now;
+  for (Keypoint look_alike : std::span(now.points).first(20)) {
+    look_alike.y += 0.1F;
+    look_alike.descriptor[0] ^= 1U;
+    before.points.push_back(look_alike);
+  }
+  const Registration found = register_pair(before, now);
+  REQUIRE(found.accepted());
+  CHECK(found.displacement.value.norm() < 1e-3);
 }
 
 }  // namespace
