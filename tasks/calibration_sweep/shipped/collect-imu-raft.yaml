@@ -7,7 +7,7 @@ inputs: [encoders]
 
 estimator:
   kind: encoders
-  wall: {roughness_m: 0.02}  # Only to see that the raft starts in its dock, with a wall that is known roughly.
+  wall: {roughness_m: 0.1}   # Only to see that the raft starts in its dock, with a wall that is known roughly.
 
 task:
   kind: raft-sweep

@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
+#include "hil/base/random.h"
 #include "hil/log/topics.h"
 #include "hil/loop/replay.h"
 #include "tests/cli/trials/simulated.h"
@@ -74,6 +76,23 @@ TEST_CASE("encoders are not homed on a raft that is away from its dock") {
   trial.changes.emplace_back("rig.simulation.start={x_m: 0.1, y_m: -1, yaw_deg: 90}");
   trial.changes.emplace_back("rig.safety.first_estimate_s=3");
   CHECK(holds(trial.run().reason, "the raft is not in its dock"));
+}
+
+TEST_CASE(
+    "a calibration sees that the raft is in its dock, though the tank's corners are 4 cm from where they are drawn") {
+  Random random(1);
+  for (int tank = 0; tank < 20; ++tank) {
+    Simulated trial{
+        .trial = "collect-wall", .rig = "raft-crooked", .changes = {"timeout_s=0.1", "rig.safety.first_estimate_s=4"}};
+    std::vector<std::string> corners;
+    for (const auto& [x, y] : {std::pair{-1.0, 0.1}, {-1.0, -2.4}, {1.0, -2.4}, {1.0, 0.1}}) {
+      const double true_x = x + random.uniform(-0.04, 0.04);
+      corners.push_back(fmt::format("[{}, {}]", true_x, y + random.uniform(-0.04, 0.04)));
+    }
+    trial.changes.push_back(
+        fmt::format("rig.simulation.wall.1.points_m=[{}, {}]", fmt::join(corners, ", "), corners[0]));
+    CHECK_MESSAGE(holds(trial.run().reason, "hung in phase 'go out'"), trial.changes.back());
+  }
 }
 
 TEST_CASE("homing on index marks ties the encoders to the wall's frame") {
