@@ -2,10 +2,13 @@
 
 import os
 import statistics
+import subprocess
+import tempfile
+import time
 from pathlib import Path
 from typing import Iterator
 
-from rows.measure import Row, best_of_three, measure
+from rows.measure import ROOT, Row, best_of_three, measure
 
 
 def simulation_row(*arguments: str) -> Row:
@@ -36,6 +39,15 @@ def placement_rows(seeds: int) -> Iterator[Row]:
     (our_s, our_m3), (paper_s, paper_m3) = medians("swap"), medians("random")
     yield "beacon placement", f"{our_s:.2f} s of CPU", f"best of 500 {paper_s:.1f} s", f"{paper_s / our_s:.1f} times as fast"
     yield "its worst volume", f"{our_m3:.3g} m^3", f"best of 500 {paper_m3:.3g} m^3", f"{our_m3 / paper_m3:.2f} times as much"
+
+
+def demo_rows() -> Iterator[Row]:
+    """From a clean clone of what is committed, with an empty compiler cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["git", "clone", "--quiet", ROOT, f"{folder}/hil"], check=True)
+        began = time.monotonic()
+        subprocess.run([f"{folder}/hil/scripts/demo"], env={**os.environ, "CCACHE_DIR": f"{folder}/cache"}, check=True, capture_output=True)
+        yield "scripts/demo from a clean clone", f"{(time.monotonic() - began) / 60:.1f} min", "", ""
 
 
 def rows(long: bool) -> Iterator[Row]:

@@ -186,6 +186,7 @@ void illustrate(Page& page, const NoiseRecording& recording, const NoiseCalibrat
   constexpr std::array kColours{Colour::blue,   Colour::vermilion, Colour::green,
                                 Colour::orange, Colour::purple,    Colour::sky};
   std::vector<Fact> columns;
+  columns.reserve(recording.channels.size());
   for (const NoiseChannel& channel : recording.channels)
     columns.push_back({fmt::format("[{}]", columns.size()), channel.name});
   if (columns.size() > 1) page.facts(columns);

@@ -77,7 +77,7 @@ void Sequence::make_held_key() {
   if (make_key(*std::exchange(held_, std::nullopt))) web_.pictures[key].followers.pop_back();
 }
 
-bool Sequence::make_key(Seen seen) {
+bool Sequence::make_key(const Seen& seen) {
   constexpr int kLookBack = 3;
   const RecordedPicture& picture = seen.picture;
   const Keypoints thorough =

@@ -36,7 +36,7 @@ class Sequence {
   };
 
   [[nodiscard]] bool far_from_key(const Displacement& displacement) const;
-  bool make_key(Seen seen);
+  bool make_key(const Seen& seen);
   void make_held_key();
 
   Linker& linker_;

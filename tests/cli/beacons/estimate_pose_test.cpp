@@ -142,6 +142,7 @@ void spoil_files(PoseFiles& files, const std::function<std::string(int, std::vec
   }
   for (int step = 0; step < 20; ++step) {
     std::vector<Eigen::Vector2d> pixels;
+    pixels.reserve(beacons.size());
     for (const Eigen::Vector3d& beacon : beacons) {
       pixels.push_back(cli::beacons::scenario_camera().project(beacon + Eigen::Vector3d(0.0, 0.0, 3.0)).value());
     }
