@@ -3,7 +3,6 @@
 #include "hil/log/topics.h"
 #include "hil/loop/replay.h"
 #include "tests/cli/trials/simulated.h"
-#include "tests/support/allocations.h"
 #include "tests/support/paths.h"
 
 namespace hil::test {
@@ -36,14 +35,7 @@ void check_never_moves(Simulated trial, std::string_view cause) {
 TEST_CASE("the shipped formation runs unchanged on the arm, without allocating, and replays") {
   const Scratch folder;
   const auto run = Simulated{.trial = "formation", .rig = "k1607-beacons", .log = folder / "run.mcap"}.start();
-  std::size_t allocations = 0;
-  while (!run->finished()) {
-    const TickRecord timing = run->wait();
-    const AllocationCounter counter;
-    run->tick(timing, std::nullopt);
-    allocations += counter.count();
-    run->end_tick();
-  }
+  const std::size_t allocations = allocations_in_ticks(*run);
   const RunResult result = run->finish();
   CHECK_MESSAGE(result.verdict == Verdict::pass, result.reason);
   CHECK(allocations == 0);

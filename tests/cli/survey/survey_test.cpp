@@ -3,7 +3,6 @@
 
 #include "hil/loop/replay.h"
 #include "tests/cli/trials/simulated.h"
-#include "tests/support/allocations.h"
 #include "tests/support/process.h"
 
 namespace hil::test {
@@ -67,14 +66,7 @@ TEST_CASE("survey: silt, silence and false echoes are ridden through, with no al
       {}, {"camera:occlusion@6+2", "camera:silence@14+2", "altimeter:outliers=0.3@3", "altimeter:occlusion@18+6"});
   trial.log = folder / "run.mcap";
   const std::unique_ptr<Run> run = trial.start();
-  std::size_t allocations = 0;
-  while (!run->finished()) {
-    const TickRecord timing = run->wait();
-    const AllocationCounter counter;
-    run->tick(timing, std::nullopt);
-    allocations += counter.count();
-    run->end_tick();
-  }
+  const std::size_t allocations = allocations_in_ticks(*run);
   const RunResult result = run->finish();
   CHECK(allocations == 0);
   CHECK(result.metric("crossovers").value() > 0.0);

@@ -5,7 +5,6 @@
 #include "hil/log/topics.h"
 #include "hil/loop/replay.h"
 #include "tests/cli/trials/simulated.h"
-#include "tests/support/allocations.h"
 #include "tests/support/paths.h"
 
 namespace hil::test {
@@ -16,14 +15,7 @@ TEST_CASE("every shipped trial passes, allocates nothing in the tick, and replay
     CAPTURE(trial);
     const Scratch folder;
     const std::unique_ptr<Run> run = Simulated{.trial = trial, .log = folder / "run.mcap"}.start();
-    std::size_t allocations = 0;
-    while (!run->finished()) {
-      const TickRecord timing = run->wait();
-      const AllocationCounter counter;
-      run->tick(timing, std::nullopt);
-      allocations += counter.count();
-      run->end_tick();
-    }
+    const std::size_t allocations = allocations_in_ticks(*run);
     const RunResult result = run->finish();
     CHECK(result.reason.empty());
     CHECK(result.verdict == Verdict::pass);

@@ -3,6 +3,7 @@
 #include "cli/builtins.h"
 #include "cli/trials/environments.h"
 #include "hil/log/topics.h"
+#include "tests/support/allocations.h"
 
 namespace hil::test {
 
@@ -19,6 +20,18 @@ std::unique_ptr<Run> Simulated::start() const {
   run->connect(cli::virtual_environment(*run->simulation()));
   if (!log.empty()) run->open_log(log);
   return run;
+}
+
+std::size_t allocations_in_ticks(Run& run) {
+  std::size_t allocations = 0;
+  while (!run.finished()) {
+    const TickRecord timing = run.wait();
+    const AllocationCounter counter;
+    run.tick(timing, std::nullopt);
+    allocations += counter.count();
+    run.end_tick();
+  }
+  return allocations;
 }
 
 Simulated short_station_keeping() {

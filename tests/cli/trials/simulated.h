@@ -24,6 +24,9 @@ struct Simulated {
   [[nodiscard]] RunResult run() const { return start()->execute(); }
 };
 
+/// Ticks the run to its end, and counts what the ticks themselves allocate.
+std::size_t allocations_in_ticks(Run& run);
+
 /// Station-keeping with 12 s for the transit, and 4 quiet.
 Simulated short_station_keeping();
 
