@@ -97,17 +97,15 @@ std::size_t RecordedTrack::count(bool TrackedScan::* flag) const { return std::r
 std::optional<TrackErrors> RecordedTrack::errors() const {
   std::vector<double> metres;
   std::vector<double> radians;
-  double squares = 0.0;
   for (const TrackedScan& scan : scans_) {
     if (!scan.truth) continue;
     metres.push_back(scan.error_m());
     radians.push_back(std::abs(scan.yaw_error_rad()));
-    squares += metres.back() * metres.back();
   }
   if (metres.empty()) return std::nullopt;
   return TrackErrors{metres.size(),
                      estimation::median_of(metres),
-                     std::sqrt(squares / static_cast<double>(metres.size())),
+                     estimation::rms_of(metres),
                      std::ranges::max(metres),
                      estimation::median_of(radians),
                      std::ranges::max(radians)};

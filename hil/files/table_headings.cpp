@@ -1,5 +1,6 @@
 #include "hil/files/table_headings.h"
 
+#include "hil/base/letter_case.h"
 #include "hil/files/table_text.h"
 #include "hil/files/units.h"
 
@@ -11,9 +12,9 @@ std::string folded(std::string_view name) {
   std::string result;
   for (const char c : name) {
     if (c == ' ' || c == '_' || c == '-' || c == '#' || c == '%') continue;
-    result += c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    result += c;
   }
-  return result;
+  return lower_case(std::move(result));
 }
 
 Heading heading_of(std::string_view cell) {

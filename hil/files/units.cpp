@@ -6,6 +6,8 @@
 #include <numbers>
 #include <string>
 
+#include "hil/base/letter_case.h"
+
 namespace hil {
 namespace {
 
@@ -42,9 +44,9 @@ std::string plain_unit(std::string_view unit) {
   std::string plain;
   for (const char c : unit) {
     if (c == ' ' || c == '*' || c == '^') continue;
-    plain += c == '_' ? '/' : static_cast<char>(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+    plain += c == '_' ? '/' : c;
   }
-  return plain;
+  return lower_case(std::move(plain));
 }
 
 const Unit* unit_named(const std::string& name) {

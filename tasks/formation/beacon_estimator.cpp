@@ -6,6 +6,7 @@
 #include "hil/loop/beacon_target.h"
 #include "tasks/formation/attitude_relay.h"
 #include "tasks/formation/formation.h"
+#include "tasks/formation/steady_layout.h"
 #include "tasks/inertial/gyro_zero.h"
 #include "tasks/innovation_record.h"
 
@@ -30,15 +31,8 @@ estimation::beacons::Layout layout_of(const BeaconTarget& target) {
   if (target.beacons_m.size() < kBeaconsToFind) {
     throw InputError(target.beacons_origin, "too few beacons: finding a target takes four");
   }
-  std::vector<estimation::beacons::Beacon> beacons;
-  beacons.reserve(target.beacons_m.size());
-  for (const Vector3d& position_m : target.beacons_m) beacons.push_back({position_m});
-  try {
-    estimation::beacons::Layout layout(std::move(beacons));
-    if (!layout.collinear()) return layout;
-  } catch (const estimation::beacons::LayoutError& error) {
-    throw InputError(target.beacons_origin, error.what());
-  }
+  estimation::beacons::Layout layout = steady_layout(target);
+  if (!layout.collinear()) return layout;
   throw InputError(target.beacons_origin, "collinear beacons: they cannot show a turn about their line");
 }
 

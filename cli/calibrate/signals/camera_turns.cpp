@@ -11,6 +11,7 @@
 #include "hil/base/progress.h"
 #include "hil/log/log_reader.h"
 #include "hil/loop/beacon_target.h"
+#include "tasks/formation/steady_layout.h"
 
 namespace hil::cli {
 namespace {
@@ -49,20 +50,9 @@ calibration::TimeSeries turns_over_floor(const Signals& signals, const estimatio
   return rates;
 }
 
-estimation::beacons::Layout steady_layout(const BeaconTarget& target) {
-  std::vector<estimation::beacons::Beacon> beacons;
-  beacons.reserve(target.beacons_m.size());
-  for (const Eigen::Vector3d& position_m : target.beacons_m) beacons.push_back({position_m});
-  try {
-    return estimation::beacons::Layout(std::move(beacons));
-  } catch (const estimation::beacons::LayoutError& error) {
-    throw InputError(target.beacons_origin, error.what());
-  }
-}
-
 calibration::TimeSeries turns_before_target(const Signals& signals, const estimation::CameraModel& camera) {
   using namespace estimation::beacons;
-  const Layout layout = steady_layout(*signals.rig->posted<BeaconTarget>(BeaconTarget::kName));
+  const Layout layout = tasks::steady_layout(*signals.rig->posted<BeaconTarget>(BeaconTarget::kName));
   calibration::TimeSeries rates;
   std::optional<std::pair<Time, Eigen::Matrix3d>> last;
   std::optional<Eigen::Matrix3d> first_world_R_target;
